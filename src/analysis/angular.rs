@@ -1,0 +1,181 @@
+//! Spectra by energy and angle.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::{Array1, Array2, Array3, Axis, s};
+
+use super::{Map, Quantity, Sheet, Spectrum};
+use crate::error::{Result, refuse};
+use crate::fourier::Directions;
+use crate::math::harmonics::legendre;
+use crate::math::interpolation::lagrange;
+use crate::math::{Vec3, linspace};
+
+/// The functions of direction whose moments are tabulated, with their names. The first is one.
+fn moment_basis(spectrum: &Spectrum, order: usize, n: Vec3) -> Vec<(String, f64)> {
+    let axis = spectrum.frame.x_axis;
+    let rest: Vec<_> = match spectrum.directions.dimensions {
+        1 => vec![("forward".into(), f64::from(n.x > 0.0)), ("backward".into(), f64::from(n.x < 0.0))],
+        2 => {
+            let angle = axis.cross(n).z.atan2(axis.dot(n));
+            let pair = |m: usize| {
+                [
+                    (format!("cos_{m}"), 2.0 * (m as f64 * angle).cos()),
+                    (format!("sin_{m}"), 2.0 * (m as f64 * angle).sin()),
+                ]
+            };
+            (1..=order).flat_map(pair).collect()
+        }
+        _ => legendre(order, axis.dot(n))
+            .iter()
+            .enumerate()
+            .skip(1)
+            .map(|(l, p)| (format!("beta_{l}"), (2 * l + 1) as f64 * p))
+            .collect(),
+    };
+    [("total".into(), 1.0)].into_iter().chain(rest).collect()
+}
+
+/// ∫ f(n̂) dP/dE dΩ for each function of the basis, as `[orbital, function, energy]`.
+pub fn moments(spectrum: &Spectrum, order: usize) -> Result<Array3<f64>> {
+    let own = &spectrum.directions;
+    let finer =
+        spectrum.distribution_order().map(|top| Directions::covering(own.dimensions, (top + order) / 2));
+    let directions = finer.as_ref().unwrap_or(own);
+    let rows: Vec<_> = directions.vectors.iter().map(|&n| moment_basis(spectrum, order, n)).collect();
+    let basis =
+        Array2::from_shape_fn((rows[0].len(), rows.len()), |(k, i)| directions.weights[i] * rows[i][k].1);
+    let mut moments = Array3::zeros((spectrum.selected.len(), basis.nrows(), spectrum.energies.len()));
+    spectrum.for_each_orbital(
+        finer.as_ref().map(|finer| &finer.vectors[..]),
+        spectrum.all_energies(),
+        |slot, distribution| {
+            moments.index_axis_mut(Axis(0), slot).assign(&basis.dot(&distribution));
+        },
+    )?;
+    Ok(moments)
+}
+
+/// dP/dE, its angular moments up to `order`, and each orbital's part.
+pub fn table(spectrum: &Spectrum, order: usize) -> Result<Sheet> {
+    let by_orbital = moments(spectrum, order)?;
+    let (summed, mut sheet) = (by_orbital.sum_axis(Axis(0)), Sheet::default());
+    sheet.add("energy", Quantity::Energy, spectrum.energies.clone());
+    for (k, (name, _)) in moment_basis(spectrum, order, Vec3::X).into_iter().enumerate() {
+        if k == 0 || spectrum.directions.dimensions == 1 {
+            sheet.add(name, Quantity::PerEnergy, summed.row(k).to_vec());
+        } else {
+            sheet.add(
+                name,
+                Quantity::Other,
+                summed
+                    .row(k)
+                    .iter()
+                    .zip(summed.row(0))
+                    .map(|(moment, &total)| if total > 0.0 { moment / total } else { 0.0 }),
+            );
+        }
+    }
+    for ((number, _), moments) in spectrum.levels().zip(by_orbital.outer_iter()) {
+        sheet.add(format!("orbital_{number}"), Quantity::PerEnergy, moments.row(0).to_vec());
+    }
+    Ok(sheet)
+}
+
+/// The spectrum by energy (x) and by the angle from the axis in degrees (y): dP/dE dcosθ in three
+/// dimensions, dP/dE dθ round the whole circle in two, and dP/dE of each side in one.
+pub fn by_polar_angle(spectrum: &Spectrum, count: usize) -> Result<Map> {
+    let (frame, dimensions) = (spectrum.frame, spectrum.directions.dimensions);
+    let (angles, turns) = match dimensions {
+        1 => (vec![0.0, 180.0], 1),
+        2 => (linspace(0.0, 360.0, 2 * count - 1), 1),
+        _ => (linspace(0.0, 180.0, count), spectrum.distribution_order().unwrap_or(0) + 1),
+    };
+    let minor = if dimensions == 2 { Vec3::Z.cross(frame.x_axis) } else { frame.y_axis };
+    let ring = |degrees: &f64| {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        (0..turns)
+            .map(move |k| TAU * k as f64 / turns as f64)
+            .map(move |phi| cos * frame.x_axis + sin * (phi.cos() * minor + phi.sin() * frame.z_axis))
+    };
+    let distribution =
+        spectrum.distribution(&Vec::from_iter(angles.iter().flat_map(ring)), spectrum.all_energies())?;
+    let rings = distribution
+        .into_shape_with_order((angles.len(), turns, spectrum.energies.len()))
+        .expect("each ring has its turns");
+    let values = rings.sum_axis(Axis(1)) * if dimensions == 3 { TAU / turns as f64 } else { 1.0 };
+    Ok(Map { x: spectrum.energies.clone(), y: angles, values })
+}
+
+/// The energy at which the selected orbitals' spectrum is highest, the threshold aside.
+pub fn strongest_energy(spectrum: &Spectrum) -> Result<f64> {
+    let total: Array1<f64> = moments(spectrum, 0)?.slice(s![.., 0, ..]).sum_axis(Axis(0));
+    let best = (total.len() / 25..total.len()).max_by(|&a, &b| total[a].total_cmp(&total[b]));
+    Ok(spectrum.energies[best.unwrap_or(0)])
+}
+
+/// dP/dE dΩ at one energy, by φ (x) and θ (y) in degrees, as measured from the x and z axes.
+pub fn on_sphere(spectrum: &Spectrum, energy: f64, count: usize) -> Result<Map> {
+    let energies = &spectrum.energies;
+    if spectrum.directions.dimensions < 3 {
+        refuse!("a sphere needs system.dimensions: 3; `angular` has every direction of this run");
+    }
+    if energies.len() < 4 || !(energies[0]..=energies[energies.len() - 1]).contains(&energy) {
+        refuse!(
+            "{energy:.4} Ha lies outside the stored energies, {} to {} Ha; spectrum.max_energy and spectrum.energy_step set them",
+            energies[0],
+            energies[energies.len() - 1]
+        );
+    }
+    let (x, y) = (linspace(0.0, 360.0, 2 * count - 1), linspace(0.0, 180.0, count));
+    let (first, weights) = lagrange::<4>(energies, energy);
+    let near = spectrum.distribution(&sphere_vectors(&x, &y), first..first + 4)?;
+    let values = near.dot(&Array1::from_iter(weights)).mapv(|value| value.max(0.0));
+    Ok(Map {
+        values: values.into_shape_with_order((y.len(), x.len())).expect("one value for each direction"),
+        x,
+        y,
+    })
+}
+
+pub(super) fn sphere_vectors(phis: &[f64], thetas: &[f64]) -> Vec<Vec3> {
+    let vector =
+        |phi: f64, theta: f64| Vec3::new(theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos());
+    thetas
+        .iter()
+        .flat_map(|theta| phis.iter().map(move |phi| vector(phi.to_radians(), theta.to_radians())))
+        .collect()
+}
+
+/// The golden rule with plane waves as final states, on the same sphere: |A₀·p|² |ψ̃(p)|², made
+/// absolute by the spectrum of the pulse.
+pub fn plane_wave(spectrum: &Spectrum, energy: f64, count: usize) -> Result<Map> {
+    let (orbitals, light) = (spectrum.plane_waves()?, super::series::Light::of(spectrum)?);
+    let mut sum: Option<Map> = None;
+    for (&place, (_, level)) in spectrum.selected.iter().zip(spectrum.levels()) {
+        let mut single = orbitals.clone();
+        single.selected = vec![place];
+        let mut map = on_sphere(&single, energy, count)?;
+        let potential = light.transform(energy - level.energy);
+        for (value, n) in map.values.iter_mut().zip(sphere_vectors(&map.x, &map.y)) {
+            *value *= 2.0
+                * energy
+                * potential
+                    .iter()
+                    .zip(n.to_array())
+                    .map(|(a, n)| a * n)
+                    .sum::<crate::math::Complex>()
+                    .norm_sqr();
+        }
+        sum = Some(match sum {
+            Some(sum) => Map { values: sum.values + map.values, ..sum },
+            None => map,
+        });
+    }
+    Ok(sum.expect("at least one orbital is selected"))
+}
+
+/// The whole solid angle in some number of dimensions.
+pub fn solid_angle(dimensions: usize) -> f64 {
+    [2.0, TAU, 4.0 * PI][dimensions - 1]
+}

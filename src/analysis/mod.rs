@@ -1,0 +1,36 @@
+//! Quantities that are derived from stored results, with no new propagation.
+
+pub mod angular;
+pub mod cross_section;
+pub mod cube;
+pub mod momentum;
+pub mod series;
+mod sheet;
+mod spectrum;
+pub mod wigner;
+
+pub use sheet::{Map, Quantity, Sheet, Units};
+pub use spectrum::{Orbitals, Spectrum};
+
+use crate::error::{Error, Result};
+use crate::store::Results;
+
+/// Says what a request lacks, and how it would be recorded.
+fn missing(results: &Results, what: &str, remedy: &str) -> Error {
+    Error::input(format!("{} has no {what}; {remedy}", results.stored.path.display()))
+}
+
+/// The index of the stored time nearest to the wanted one, or of the last.
+fn nearest_time(times: &[f64], wanted: Option<f64>) -> Result<usize> {
+    let (last, gap) = (times.len() - 1, times.get(1).map_or(1.0, |second| second - times[0]));
+    let Some(wanted) = wanted else { return Ok(last) };
+    if !(0.0..=times[last] + gap).contains(&wanted) {
+        return Err(Error::input(format!(
+            "the stored times end at {:.1} a.u.; lengthen time.duration to reach {wanted:.1}",
+            times[last]
+        )));
+    }
+    Ok((0..=last)
+        .min_by(|&a, &b| (times[a] - wanted).abs().total_cmp(&(times[b] - wanted).abs()))
+        .unwrap_or(last))
+}

@@ -1,0 +1,133 @@
+//! The distribution P(p) in Cartesian momentum space: plane cuts, projections, and the whole map.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::{Array2, Array3};
+
+use super::angular::sphere_vectors;
+use super::{Map, Quantity, Sheet, Spectrum};
+use crate::error::{Result, refuse};
+use crate::math::{Rotation, Vec3, linspace};
+
+const MOST_ROWS: f64 = 3e7;
+
+/// P(p) tabulated by `[θ, φ, energy]` about the third axis of a frame.
+struct Tabulated {
+    values: Array3<f64>,
+    energy_step: f64,
+    dimensions: i32,
+}
+
+impl Tabulated {
+    /// Only on the equator, or on the whole sphere.
+    fn new(spectrum: &Spectrum, frame: Rotation, whole_sphere: bool) -> Result<Self> {
+        let dimensions = spectrum.directions.dimensions;
+        let rings = (2 * spectrum.distribution_order().unwrap_or(0) + 1).clamp(61, 121);
+        let (thetas, turns) = match dimensions {
+            1 => (vec![90.0], 2),
+            3 if whole_sphere => (linspace(0.0, 180.0, rings), 2 * rings - 2),
+            _ => (vec![90.0], 720),
+        };
+        let vectors = sphere_vectors(&linspace(0.0, 360.0, turns + 1)[..turns], &thetas);
+        let values = spectrum
+            .distribution(&Vec::from_iter(vectors.iter().map(|&n| frame * n)), spectrum.all_energies())?;
+        let values = values
+            .into_shape_with_order((thetas.len(), turns, spectrum.energies.len()))
+            .expect("one row for each direction");
+        Ok(Self { values, energy_step: spectrum.energies[0], dimensions: dimensions as i32 })
+    }
+
+    /// Linear in each coordinate, and zero beyond the highest energy. `p` is in the frame.
+    fn at(&self, p: Vec3) -> f64 {
+        let (rings, turns, energies) = self.values.dim();
+        let level = (0.5 * p.length_squared() / self.energy_step - 1.0).max(0.0);
+        if level > (energies - 1) as f64 {
+            return 0.0;
+        }
+        let around =
+            |place: f64| [(place as usize, 1.0 - place.fract()), (place as usize + 1, place.fract())];
+        let (theta, phi) = (p.truncate().length().atan2(p.z), p.y.atan2(p.x).rem_euclid(TAU));
+        let mut sum = 0.0;
+        for (i, along_theta) in around(theta / PI * (rings - 1) as f64) {
+            for (j, along_phi) in around(phi / TAU * turns as f64) {
+                for (e, along_energy) in around(level).map(|(e, weight)| (e.min(energies - 1), weight)) {
+                    let jacobian = (2.0 * self.energy_step * (e + 1) as f64).sqrt().powi(2 - self.dimensions);
+                    sum += along_theta
+                        * along_phi
+                        * along_energy
+                        * jacobian
+                        * self.values[[i.min(rings - 1), j % turns, e]];
+                }
+            }
+        }
+        sum
+    }
+}
+
+fn top_momentum(spectrum: &Spectrum) -> f64 {
+    (2.0 * spectrum.energies[spectrum.energies.len() - 1]).sqrt()
+}
+
+/// The plane with this normal, whose first axis is as near as can be to the spectrum's axis.
+fn plane(spectrum: &Spectrum, normal: Option<Vec3>) -> Result<Rotation> {
+    let normal = match spectrum.directions.dimensions {
+        1 => refuse!("a plane needs system.dimensions of 2 or 3; `momentum` gives P(p) of this run"),
+        2 => Vec3::Z,
+        _ => normal.unwrap_or(spectrum.frame.z_axis),
+    };
+    let first = spectrum
+        .frame
+        .x_axis
+        .reject_from(normal)
+        .try_normalize()
+        .unwrap_or_else(|| normal.any_orthonormal_vector());
+    Ok(Rotation::from_cols(first, normal.cross(first), normal))
+}
+
+fn picture(spectrum: &Spectrum, count: usize, value: impl Fn(f64, f64) -> f64) -> Map {
+    let momenta = linspace(-top_momentum(spectrum), top_momentum(spectrum), count);
+    Map {
+        values: Array2::from_shape_fn((count, count), |(j, i)| value(momenta[i], momenta[j])),
+        x: momenta.clone(),
+        y: momenta,
+    }
+}
+
+/// P(p) on a plane through the origin; x runs along the axis.
+pub fn cut(spectrum: &Spectrum, normal: Option<Vec3>, count: usize) -> Result<Map> {
+    let table = Tabulated::new(spectrum, plane(spectrum, normal)?, false)?;
+    Ok(picture(spectrum, count, |u, v| table.at(Vec3::new(u, v, 0.0))))
+}
+
+/// A velocity-map image: P(p) integrated along the normal of the detector.
+pub fn velocity_map(spectrum: &Spectrum, normal: Option<Vec3>, count: usize) -> Result<Map> {
+    if spectrum.directions.dimensions < 3 {
+        return cut(spectrum, normal, count);
+    }
+    let table = Tabulated::new(spectrum, plane(spectrum, normal)?, true)?;
+    let depths =
+        linspace(-top_momentum(spectrum), top_momentum(spectrum), (2 * spectrum.energies.len()).min(1000));
+    Ok(picture(spectrum, count, |u, v| {
+        (depths[1] - depths[0]) * depths.iter().map(|&w| table.at(Vec3::new(u, v, w))).sum::<f64>()
+    }))
+}
+
+/// P(p) at the points of a Cartesian lattice that lie below the highest energy.
+pub fn lattice(spectrum: &Spectrum, step: f64) -> Result<Sheet> {
+    let (dimensions, top) = (spectrum.directions.dimensions, top_momentum(spectrum));
+    if (2.0 * top / step).powi(dimensions as i32) > MOST_ROWS {
+        refuse!("a step of {step:.4} gives more than {MOST_ROWS:e} points; choose a smaller --padding");
+    }
+    let table = Tabulated::new(spectrum, Rotation::IDENTITY, true)?;
+    let along = |axis: usize| {
+        let half = if axis < dimensions { (top / step) as i32 } else { 0 };
+        (-half..=half).map(move |j| f64::from(j) * step)
+    };
+    let points = along(2).flat_map(|z| along(1).flat_map(move |y| along(0).map(move |x| Vec3::new(x, y, z))));
+    let (points, mut sheet) = (Vec::from_iter(points.filter(|p| p.length() <= top)), Sheet::default());
+    (0..dimensions).for_each(|axis| {
+        sheet.add(["px", "py", "pz"][axis], Quantity::Other, points.iter().map(|p| p[axis]))
+    });
+    sheet.add("probability", Quantity::Other, points.iter().map(|&p| table.at(p)));
+    Ok(sheet)
+}

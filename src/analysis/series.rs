@@ -1,0 +1,198 @@
+//! What was noted over time: the laser, the dipole and its harmonics, the density, the spectrum so far.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::{Array3, Axis, Ix3};
+
+use super::{Map, Quantity, Sheet, Spectrum, missing, nearest_time};
+use crate::error::{Result, refuse};
+use crate::fourier::Fft;
+use crate::math::{Complex, Vec3, ramp};
+use crate::store::Results;
+use crate::units::SPEED_OF_LIGHT;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The stored a(t).
+pub(super) struct Light {
+    step: f64,
+    potential: Vec<Vec3>,
+}
+
+impl Light {
+    pub fn of(spectrum: &Spectrum) -> Result<Self> {
+        let results = &spectrum.results;
+        let description = &results.description;
+        if description.pulses.first().is_none_or(|pulse| pulse.intensity == 0.0) {
+            return Err(missing(results, "light", "give a laser with an intensity"));
+        }
+        if description.summary.simulated_time < description.pulses_end - 1e-6 {
+            return Err(missing(results, "whole pulse", "lengthen time.duration, or continue with --resume"));
+        }
+        // A spectrum for another polarisation has the same light, turned.
+        let turn = if spectrum.is_combined() {
+            spectrum.frame * description.frame.transpose()
+        } else {
+            crate::math::Rotation::IDENTITY
+        };
+        let potential = results
+            .vectors("time_series/vector_potential")?
+            .into_iter()
+            .map(|a| turn * a / SPEED_OF_LIGHT)
+            .collect();
+        Ok(Self { step: results.stored.list("time_series/time")?[1], potential })
+    }
+
+    /// ∫ a(t) exp(iωt) dt
+    pub fn transform(&self, omega: f64) -> [Complex; 3] {
+        let phase = |i: usize| Complex::from_polar(self.step, omega * self.step * i as f64);
+        [0, 1, 2].map(|axis| self.potential.iter().enumerate().map(|(i, a)| a[axis] * phase(i)).sum())
+    }
+}
+
+fn timed(results: &Results, series: &[(&str, &str)]) -> Result<Sheet> {
+    let mut sheet = Sheet::default();
+    sheet.add(
+        "time",
+        Quantity::Other,
+        results.stored.list("time_series/time")?.into_iter().map(|time| crate::math::rounded(time, 14)),
+    );
+    for (prefix, name) in series {
+        let vectors = results.vectors(&format!("time_series/{name}"))?;
+        (0..3).for_each(|axis| {
+            sheet.add(
+                format!("{prefix}{}", AXES[axis]),
+                Quantity::Other,
+                vectors.iter().map(|vector| vector[axis]),
+            )
+        });
+    }
+    Ok(sheet)
+}
+
+pub fn dipole(results: &Results) -> Result<Sheet> {
+    timed(results, &[("", "dipole")])
+}
+
+pub fn pulse(results: &Results) -> Result<Sheet> {
+    timed(results, &[("A_", "vector_potential"), ("E_", "electric_field")])
+}
+
+/// The energy that the dipole radiates per unit frequency, 2 |∫d̈ exp(iωt) dt|²/3πc³, under a
+/// window that rises and falls over a tenth of the run.
+pub fn harmonics(results: &Results) -> Result<Sheet> {
+    let (times, dipole) = (results.stored.list("time_series/time")?, results.vectors("time_series/dipole")?);
+    if times.len() < 8 {
+        return Err(missing(results, "dipole to speak of", "lengthen time.duration"));
+    }
+    let (step, end, length) = (times[1], times[times.len() - 1], Fft::good_length(4.0 * times.len() as f64));
+    let window = |time: f64| ramp(time, 0.0, 0.1 * end) * ramp(time, end, 0.9 * end);
+    let omegas: Vec<_> = (1..length / 4).map(|k| TAU * k as f64 / (length as f64 * step)).collect();
+    let mut fft = Fft::new(length, 1.0);
+    let powers = [0, 1, 2].map(|axis| {
+        let acceleration = dipole
+            .windows(3)
+            .zip(&times[1..])
+            .map(|(d, &time)| (d[0] - 2.0 * d[1] + d[2])[axis] / step * window(time));
+        let sums = fft.transform(acceleration.map(Complex::from));
+        // The second difference falls short of the second derivative by sinc².
+        let correction = |omega: f64| (0.5 * omega * step / (0.5 * omega * step).sin()).powi(4);
+        Vec::from_iter(omegas.iter().zip(&sums[1..]).map(|(&omega, sum)| {
+            2.0 / (3.0 * PI * SPEED_OF_LIGHT.powi(3)) * correction(omega) * sum.norm_sqr()
+        }))
+    });
+    let mut sheet = Sheet::default();
+    sheet.add("photon_energy", Quantity::Energy, omegas.clone());
+    if let Some(pulse) = results.description.pulses.first() {
+        sheet.add("order", Quantity::Other, omegas.iter().map(|omega| omega / pulse.omega));
+    }
+    sheet.add("total", Quantity::Other, (0..omegas.len()).map(|k| powers.iter().map(|power| power[k]).sum()));
+    AXES.into_iter().zip(powers).for_each(|(name, power)| sheet.add(name, Quantity::Other, power));
+    Ok(sheet)
+}
+
+/// dP/dE of the selected orbitals by energy (x) at the chosen times (y).
+pub fn build_up(spectrum: &Spectrum) -> Result<Map> {
+    let stored = &spectrum.results.stored;
+    if !stored.has("build_up") {
+        return Err(missing(
+            &spectrum.results,
+            "spectra at earlier times",
+            "list the times in spectrum.snapshots",
+        ));
+    }
+    let values = stored
+        .array::<Ix3>(&format!("build_up/{}", spectrum.method.name()))?
+        .select(Axis(1), &spectrum.selected)
+        .sum_axis(Axis(1));
+    Ok(Map { x: spectrum.energies.clone(), y: stored.list("build_up/time")?, values })
+}
+
+/// Pictures of the density: on a plane, or in one dimension on a plane of one row.
+pub struct Density {
+    pub times: Vec<f64>,
+    pub u: Vec<f64>,
+    pub v: Vec<f64>,
+    pub names: Vec<String>,
+    values: Array3<f64>,
+}
+
+impl Density {
+    pub fn of(results: &Results) -> Result<Self> {
+        let stored = &results.stored;
+        if !stored.has("density") {
+            return Err(missing(
+                results,
+                "pictures of the density",
+                "set output.density_every to a time above 0; an average has them in its members",
+            ));
+        }
+        let [times, u, v] = ["time", "u", "v"].map(|name| stored.list(&format!("density/{name}")));
+        Ok(Self {
+            times: times?,
+            u: u?,
+            v: v?,
+            names: results.description.density_axes.clone(),
+            values: stored.array("density/values")?,
+        })
+    }
+
+    pub fn picture(&self, index: usize) -> Map {
+        Map {
+            x: self.u.clone(),
+            y: self.v.clone(),
+            values: self.values.index_axis(Axis(0), index).to_owned(),
+        }
+    }
+
+    /// The density by time (x) on the line through the origin along u or v (y).
+    pub fn streak(&self, along_v: bool) -> Map {
+        let (across, line) = if along_v { (Axis(2), &self.v) } else { (Axis(1), &self.u) };
+        let values = self.values.index_axis(across, self.values.len_of(across) / 2).t().to_owned();
+        Map { x: self.times.clone(), y: line.clone(), values }
+    }
+
+    /// Every picture, or the one nearest to a time.
+    pub fn sheet(&self, time: Option<f64>) -> Result<Sheet> {
+        let frames = match time {
+            Some(_) => vec![nearest_time(&self.times, time)?],
+            None => (0..self.times.len()).collect(),
+        };
+        if frames.len() * self.u.len() * self.v.len() > 50_000_000 {
+            refuse!("all pictures together have more than 5e7 rows; choose one with --time");
+        }
+        let points = || {
+            frames
+                .iter()
+                .flat_map(|&t| (0..self.v.len()).flat_map(move |v| (0..self.u.len()).map(move |u| [t, v, u])))
+        };
+        let mut sheet = Sheet::default();
+        sheet.add("time", Quantity::Other, points().map(|[t, ..]| self.times[t]));
+        sheet.add(&self.names[0], Quantity::Other, points().map(|[.., u]| self.u[u]));
+        if self.v.len() > 1 {
+            sheet.add(&self.names[1], Quantity::Other, points().map(|[_, v, _]| self.v[v]));
+        }
+        sheet.add("density", Quantity::Other, points().map(|index| self.values[index]));
+        Ok(sheet)
+    }
+}

@@ -1,0 +1,242 @@
+//! A stored spectrum, which can be evaluated in any direction.
+
+use std::ops::Range;
+
+use faer::Mat;
+use ndarray::Array2;
+
+use super::missing;
+use crate::error::{Result, refuse};
+use crate::fourier::Directions;
+use crate::ground_state::Level;
+use crate::math::dense::rows;
+use crate::math::{Complex, Rotation, Vec3};
+use crate::photoelectron::Kind;
+use crate::store::{Folder, Results, results};
+
+/// Levels closer than this to the highest count as part of it.
+const DEGENERACY: f64 = 0.003;
+
+/// The orbitals that are summed.
+#[derive(Clone, Debug, Default)]
+pub enum Orbitals {
+    #[default]
+    All,
+    /// The highest level, with all its degenerate orbitals.
+    Highest,
+    Numbered(Vec<usize>),
+}
+
+impl Orbitals {
+    /// The places of the wanted orbitals in a list of numbered levels.
+    pub fn select(&self, levels: &[(usize, Level)]) -> Result<Vec<usize>> {
+        let top = levels.last().map_or(0.0, |(_, level)| level.energy);
+        let place = |number: &usize| match levels.iter().position(|(own, _)| own == number) {
+            Some(place) => Ok(place),
+            None => {
+                let numbers: Vec<_> = levels.iter().map(|(number, _)| number.to_string()).collect();
+                refuse!(
+                    "orbital {number} is not stored, only {}; theory.active_orbitals chooses which of the occupied ones move",
+                    numbers.join(", ")
+                )
+            }
+        };
+        match self {
+            Self::All => Ok((0..levels.len()).collect()),
+            Self::Highest => {
+                Ok((0..levels.len()).filter(|&i| levels[i].1.energy > top - DEGENERACY).collect())
+            }
+            Self::Numbered(numbers) => numbers.iter().map(place).collect(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Spectrum {
+    pub results: Results,
+    pub method: Kind,
+    pub energies: Vec<f64>,
+    pub directions: Directions,
+    /// Its first column is the axis from which angles are measured.
+    pub frame: Rotation,
+    /// The places of the wanted orbitals among the stored ones.
+    pub selected: Vec<usize>,
+    group: String,
+    /// The runs whose amplitudes add, with their factors. An average has none.
+    sources: Vec<(f64, Results)>,
+}
+
+impl Spectrum {
+    /// By default the first method.
+    pub fn open(results: &Results, method: Option<Kind>) -> Result<Self> {
+        let description = &results.description;
+        let found = description.methods.iter().find(|(kind, _)| method.is_none_or(|wanted| wanted == *kind));
+        let &(method, order) = found.ok_or_else(|| match method {
+            Some(kind) => missing(
+                results,
+                &format!("{} spectrum", kind.name()),
+                "add it to the list in spectrum.method",
+            ),
+            None => missing(results, "spectrum", "set spectrum.method to `mask` or another method"),
+        })?;
+        Self::of_group(results, method, results::group(method), order)
+    }
+
+    fn of_group(results: &Results, method: Kind, group: String, order: Option<usize>) -> Result<Self> {
+        Ok(Self {
+            energies: results.stored.list("energy")?,
+            directions: results.directions(&group, order)?,
+            frame: results.description.frame,
+            selected: (0..results.description.orbitals.len()).collect(),
+            sources: Vec::from_iter(
+                results.stored.has(&format!("{group}/amplitudes")).then(|| (1.0, results.clone())),
+            ),
+            results: results.clone(),
+            method,
+            group,
+        })
+    }
+
+    pub fn of_orbitals(self, orbitals: &Orbitals) -> Result<Self> {
+        Ok(Self { selected: orbitals.select(&self.results.description.orbitals)?, ..self })
+    }
+
+    /// Measures angles from another axis.
+    pub fn about(self, axis: Vec3) -> Self {
+        let minor =
+            if self.directions.dimensions < 3 { Vec3::Z.cross(axis) } else { axis.any_orthonormal_vector() };
+        Self { frame: Rotation::from_cols(axis, minor, axis.cross(minor)), ..self }
+    }
+
+    /// The fixed molecule's spectrum for any polarisation, from a linear-response average.
+    pub fn polarized(self, polarization: Vec3) -> Result<Self> {
+        let members = &self.results.description.response_members;
+        if members.is_empty() {
+            return Err(missing(
+                &self.results,
+                "response to other polarisations",
+                "set ensemble.orientations.method: linear-response",
+            ));
+        }
+        let members = members
+            .iter()
+            .map(|name| Results::open(&Folder(self.results.folder.file(name))))
+            .collect::<Result<Vec<_>>>()?;
+        let first = Self::open(&members[0], Some(self.method))?;
+        Ok(Self {
+            sources: polarization.to_array().into_iter().zip(members).collect(),
+            selected: self.selected,
+            ..first
+        }
+        .about(polarization))
+    }
+
+    /// The ground state's orbitals in momentum space, as if they were a spectrum.
+    pub fn plane_waves(&self) -> Result<Self> {
+        let results = &self.results;
+        if !results.stored.has(results::PLANE_WAVE) {
+            return Err(missing(
+                results,
+                "plane-wave amplitudes, being an average",
+                "export from one of its members",
+            ));
+        }
+        let own = Self::of_group(
+            results,
+            self.method,
+            results::PLANE_WAVE.into(),
+            Some(results.description.angular_order),
+        )?;
+        Ok(Self { selected: self.selected.clone(), frame: self.frame, ..own })
+    }
+
+    /// Whether it is made of several runs' amplitudes.
+    pub fn is_combined(&self) -> bool {
+        self.sources.len() > 1
+    }
+
+    pub fn levels(&self) -> impl Iterator<Item = (usize, Level)> {
+        self.selected.iter().map(|&place| self.results.description.orbitals[place])
+    }
+
+    /// The highest angular momentum in the distribution, if the directions resolve one.
+    pub fn distribution_order(&self) -> Option<usize> {
+        self.directions.order.map(|order| if self.sources.is_empty() { order } else { 2 * order })
+    }
+
+    /// An orbital's amplitudes, `[direction][energy]`.
+    pub fn amplitudes(&self, place: usize) -> Result<Vec<Complex>> {
+        let mut sum = vec![Complex::ZERO; self.directions.len() * self.energies.len()];
+        for (factor, source) in &self.sources {
+            let values: Vec<Complex> =
+                source.stored.rows(&format!("{}/amplitudes", self.group), place, 0..self.directions.len())?;
+            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+        }
+        Ok(sum)
+    }
+
+    /// Hands `take` each selected orbital's dP/dE dΩ as `[direction, energy]`, in the given
+    /// directions or else in the stored ones.
+    pub fn for_each_orbital(
+        &self,
+        vectors: Option<&[Vec3]>,
+        energies: Range<usize>,
+        mut take: impl FnMut(usize, Array2<f64>),
+    ) -> Result<()> {
+        let expansion = match (vectors, self.directions.order) {
+            (None, _) => None,
+            (Some(vectors), Some(order)) => {
+                let basis = self.directions.harmonics(order, &self.directions.vectors);
+                let analysis = Mat::from_fn(basis.ncols(), basis.nrows(), |k, i| {
+                    basis[(i, k)] * self.directions.weights[i]
+                });
+                Some((self.directions.harmonics(order, vectors), analysis))
+            }
+            (Some(_), None) => {
+                return Err(missing(
+                    &self.results,
+                    "angles but those of its sampling points",
+                    "remove spectrum.points to listen on a whole sphere",
+                ));
+            }
+        };
+        for (slot, &place) in self.selected.iter().enumerate() {
+            let (parts, stored): (usize, Vec<f64>) = match self.sources.is_empty() {
+                true => (
+                    1,
+                    self.results.stored.rows(
+                        &format!("{}/distribution", self.group),
+                        place,
+                        0..self.directions.len(),
+                    )?,
+                ),
+                false => (2, bytemuck::pod_collect_to_vec(&self.amplitudes(place)?)),
+            };
+            let stored = rows(&stored, parts * self.energies.len())
+                .subcols(parts * energies.start, parts * energies.len());
+            let values = expansion
+                .as_ref()
+                .map_or_else(|| stored.to_owned(), |(synthesis, analysis)| synthesis * (analysis * stored));
+            let occupation = self.results.description.orbitals[place].1.occupation;
+            take(
+                slot,
+                Array2::from_shape_fn((values.nrows(), energies.len()), |(i, e)| match parts {
+                    1 => values[(i, e)].max(0.0),
+                    _ => occupation * (values[(i, 2 * e)].powi(2) + values[(i, 2 * e + 1)].powi(2)),
+                }),
+            );
+        }
+        Ok(())
+    }
+
+    /// dP/dE dΩ of the selected orbitals together, as `[direction, energy]`.
+    pub fn distribution(&self, vectors: &[Vec3], energies: Range<usize>) -> Result<Array2<f64>> {
+        let mut sum = Array2::zeros((vectors.len(), energies.len()));
+        self.for_each_orbital(Some(vectors), energies, |_, part| sum += &part)?;
+        Ok(sum)
+    }
+
+    pub fn all_energies(&self) -> Range<usize> {
+        0..self.energies.len()
+    }
+}

@@ -1,0 +1,77 @@
+//! The library's public face.
+
+use std::path::Path;
+
+use crate::analysis::Spectrum;
+use crate::ensemble::{self, Ensemble};
+use crate::error::Result;
+use crate::input::{Document, Setup};
+use crate::parallel::Comm;
+use crate::run::{self, Deadline, Existing, Job};
+use crate::store::{Folder, Results, Summary, results};
+
+/// An input, which can be changed, checked and run.
+#[derive(Clone)]
+pub struct Simulation {
+    document: Document,
+}
+
+impl Simulation {
+    /// Reads an input file. The files that it names are relative to it.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Document::read(path.as_ref()).map(|document| Self { document })
+    }
+
+    /// Parses an input. The files that it names are relative to the working directory.
+    pub fn from_yaml(text: &str) -> Result<Self> {
+        Document::parse(text, "input", Path::new("")).map(|document| Self { document })
+    }
+
+    /// Changes a key, such as `laser.0.phase`, to a value written in YAML.
+    pub fn set(mut self, key: &str, value: &str) -> Result<Self> {
+        self.document.set(&format!("{key}={value}")).map(|()| self)
+    }
+
+    /// Validates the input, and returns its warnings.
+    pub fn check(&self) -> Result<Vec<String>> {
+        Ok(Ensemble::resolve(&self.document)?.1.warnings)
+    }
+
+    /// Finds only the ground state, which a later run into the same folder reuses.
+    pub fn ground_state(&self, folder: impl AsRef<Path>) -> Result<Summary> {
+        self.with_job(folder.as_ref(), |_, setup, job| run::ground_state_alone(setup, job))
+    }
+
+    /// Runs the simulation, or the whole ensemble, as `volkov run --resume` would: a folder that
+    /// holds the same physics is continued, and one that holds other physics is refused.
+    pub fn run(&self, folder: impl AsRef<Path>) -> Result<Summary> {
+        self.with_job(folder.as_ref(), |ensemble, setup, job| match ensemble {
+            Some(ensemble) => ensemble.run(job).map(|summary| summary.expect("no deadline stops the run")),
+            None => ensemble::run_single(setup, job),
+        })
+    }
+
+    fn with_job(
+        &self,
+        folder: &Path,
+        action: impl FnOnce(Option<Ensemble>, &Setup, &Job) -> Result<Summary>,
+    ) -> Result<Summary> {
+        let (ensemble, setup) = Ensemble::resolve(&self.document)?;
+        let job = Job {
+            comm: Comm::solo(),
+            folder: Folder(folder.into()),
+            existing: Existing::Resume,
+            deadline: &Deadline::never(),
+            tell: &|_| (),
+            shared_ground_state: None,
+        };
+        action(ensemble, &setup, &job).map_err(|error| self.document.locate(error))
+    }
+}
+
+/// Each energy of a finished run with its dP/dE, in atomic units.
+pub fn read_spectrum(folder: impl AsRef<Path>) -> Result<Vec<(f64, f64)>> {
+    let Spectrum { results, energies, method, .. } =
+        Spectrum::open(&Results::open(&Folder(folder.as_ref().into()))?, None)?;
+    Ok(energies.into_iter().zip(results.stored.list(&format!("{}/total", results::group(method)))?).collect())
+}

@@ -1,0 +1,89 @@
+//! The chemical elements.
+
+use std::fmt::{self, Display};
+
+use crate::error::{Result, refuse};
+use crate::text;
+
+const SYMBOLS: &str = "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se \
+    Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu \
+    Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu";
+
+/// Covalent radii of H to Ar in ångström, rounded. They only serve to spot a wrong unit.
+const RADII: [f64; 18] =
+    [0.3, 0.3, 1.3, 1.0, 0.8, 0.7, 0.7, 0.7, 0.6, 0.6, 1.7, 1.4, 1.2, 1.1, 1.1, 1.0, 1.0, 1.1];
+
+/// An element, by its atomic number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Element(usize);
+
+impl Element {
+    /// Reads a symbol in any case, a label such as `C1` or `H_a`, or an atomic number.
+    pub fn parse(label: &str) -> Result<Self> {
+        let label = label.trim();
+        let letters = label.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
+        let letters = if ["D", "T"].contains(&letters) { "H" } else { letters };
+        let by_symbol = SYMBOLS.split_whitespace().position(|symbol| symbol.eq_ignore_ascii_case(letters));
+        let by_number =
+            label.parse::<f64>().ok().filter(|z| z.fract() == 0.0 && *z >= 1.0).map(|z| z as usize - 1);
+        match by_symbol.or(by_number.filter(|&index| index < SYMBOLS.split_whitespace().count())) {
+            Some(index) => Ok(Self(index + 1)),
+            None => refuse!("`{}` is not an element; give its symbol or atomic number", text::excerpt(label)),
+        }
+    }
+
+    pub fn number(self) -> usize {
+        self.0
+    }
+
+    pub fn is_noble(self) -> bool {
+        [2, 10, 18, 36, 54, 86].contains(&self.0)
+    }
+
+    /// In bohr.
+    pub fn covalent_radius(self) -> f64 {
+        RADII.get(self.0 - 1).unwrap_or(&1.4) * crate::units::ANGSTROM
+    }
+
+    /// The highest angular momentum among the `valence` outermost electrons of the neutral atom.
+    pub fn highest_channel(self, valence: f64) -> usize {
+        let filling_order = [0, 0, 1, 0, 1, 0, 2, 1, 0, 2, 1, 0, 3, 2, 1, 0, 3];
+        let mut electrons: Vec<usize> =
+            filling_order.iter().flat_map(|&l| vec![l; 4 * l + 2]).take(self.0).collect();
+        // A filled d or f shell sinks below the s shell that was filled before it.
+        if electrons.last() == Some(&1) && valence <= 8.0 {
+            electrons.retain(|&l| l < 2);
+        }
+        electrons.into_iter().rev().take(valence.round() as usize).max().unwrap_or(0)
+    }
+}
+
+impl Display for Element {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(SYMBOLS.split_whitespace().nth(self.0 - 1).unwrap_or("?"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn symbols_labels_and_numbers_name_elements() {
+        for (label, number) in
+            [("C1", 6), ("cl", 17), ("CL2", 17), ("H_a", 1), ("7", 7), ("8.0", 8), ("Xe", 54), ("U", 92)]
+        {
+            assert_eq!(Element::parse(label).unwrap().number(), number, "{label}");
+        }
+        assert!(["Xx", "0", "6.5", "", "1e99"].iter().all(|label| Element::parse(label).is_err()));
+    }
+
+    #[test]
+    fn highest_valence_channel_follows_the_periodic_table() {
+        for (symbol, valence, l) in
+            [("H", 1.0, 0), ("N", 5.0, 1), ("Na", 1.0, 0), ("Fe", 8.0, 2), ("Br", 7.0, 1)]
+        {
+            assert_eq!(Element::parse(symbol).unwrap().highest_channel(valence), l, "{symbol}");
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the electrons move in: atoms with their pseudopotentials, or a model potential.
+
+mod element;
+mod model;
+pub mod pseudo;
+pub mod xyz;
+
+use std::sync::Arc;
+
+pub use element::Element;
+pub use model::{Model, Potential};
+pub use pseudo::Pseudopotential;
+
+use crate::math::{Vec3, peak};
+
+/// The most atoms that an input may have.
+pub const ATOM_LIMIT: usize = 10_000;
+
+#[derive(Clone)]
+pub struct Atom {
+    pub position: Vec3,
+    pub species: Arc<Pseudopotential>,
+}
+
+#[derive(Clone)]
+pub enum System {
+    Molecule(Vec<Atom>),
+    /// One electron in a central potential.
+    Model(Model),
+}
+
+impl System {
+    pub fn atoms(&self) -> &[Atom] {
+        match self {
+            Self::Molecule(atoms) => atoms,
+            Self::Model(_) => &[],
+        }
+    }
+
+    /// Each pseudopotential once.
+    pub fn species(&self) -> Vec<Arc<Pseudopotential>> {
+        let mut species: Vec<_> = self.atoms().iter().map(|atom| atom.species.clone()).collect();
+        species.sort_by_key(|kind| kind.element);
+        species.dedup_by_key(|kind| kind.element);
+        species
+    }
+
+    /// The charge that the nuclei and their cores show from afar.
+    pub fn ionic_charge(&self) -> f64 {
+        match self {
+            Self::Molecule(atoms) => atoms.iter().map(|atom| atom.species.valence).sum(),
+            Self::Model(model) => model.charge(),
+        }
+    }
+
+    pub fn ionic_dipole(&self) -> Vec3 {
+        self.atoms().iter().map(|atom| atom.species.valence * atom.position).sum()
+    }
+
+    pub fn ionic_repulsion(&self) -> f64 {
+        let atoms = self.atoms();
+        let pairs = atoms.iter().enumerate().flat_map(|(i, a)| atoms[..i].iter().map(move |b| (a, b)));
+        pairs.map(|(a, b)| a.species.valence * b.species.valence / a.position.distance(b.position)).sum()
+    }
+
+    /// Half the sides of the box about the origin that holds the nuclei.
+    pub fn extent(&self) -> Vec3 {
+        self.atoms().iter().fold(Vec3::ZERO, |extent, atom| extent.max(atom.position.abs()))
+    }
+
+    /// The distance of the farthest nucleus from the origin.
+    pub fn radius(&self) -> f64 {
+        peak(self.atoms().iter().map(|atom| atom.position.length()))
+    }
+}

@@ -1,0 +1,88 @@
+//! Central model potentials for one electron.
+
+use crate::error::{Result, refuse};
+use crate::math::interpolation::{Table, lagrange};
+
+/// Σ' 1/r over a simple cubic lattice falls short of the integral by this much, times the spacing².
+const LATTICE_SUM: f64 = 2.837_297;
+
+#[derive(Clone)]
+pub struct Model {
+    pub potential: Potential,
+    /// The level that the electron starts in, counted from zero.
+    pub level: usize,
+}
+
+#[derive(Clone)]
+pub enum Potential {
+    /// -charge / √(softening + r²)
+    SoftCoulomb { charge: f64, softening: f64 },
+    /// -charge / r
+    Coulomb { charge: f64 },
+    /// A table of r V(r) from r = 0, which stays constant beyond its end, and the part of V(0)
+    /// that is finite.
+    Radial { times_r: Table, at_origin: f64 },
+}
+
+impl Potential {
+    /// From a user's columns r and V(r). V may diverge as 1/r in three dimensions.
+    pub fn radial(radii: &[f64], values: &[f64], dimensions: usize) -> Result<Self> {
+        let skip = usize::from(radii[0] == 0.0);
+        if radii[0] < 0.0 || radii.len() < 4 + skip {
+            refuse!("the table needs at least four rows with r above zero, and none below");
+        }
+        let (positive, mut products) =
+            (&radii[skip..], Vec::from_iter(radii.iter().zip(values).skip(skip).map(|(r, v)| r * v)));
+        let continued =
+            |r: f64| lagrange::<4>(positive, r).1.iter().zip(&products).map(|(w, v)| w * v).sum::<f64>();
+        let (limit, slope) = (continued(0.0), (continued(1e-4) - continued(-1e-4)) / 2e-4);
+        let singular = limit.abs() > 0.02;
+        if singular && dimensions < 3 {
+            refuse!("the potential diverges at r = 0, which only three dimensions allow");
+        }
+        products.insert(0, if singular { limit } else { 0.0 });
+        let times_r = Table::new([&[0.0], positive].concat(), products);
+        Ok(Self::Radial { times_r, at_origin: if singular || skip == 0 { slope } else { values[0] } })
+    }
+
+    /// On a grid point at the origin, 1/r takes the value that makes its sum an integral.
+    pub fn at(&self, r: f64, spacing: f64) -> f64 {
+        let inverse = if r == 0.0 { LATTICE_SUM / spacing } else { r.recip() };
+        match self {
+            Self::SoftCoulomb { charge, softening } => -charge / (softening + r * r).sqrt(),
+            Self::Coulomb { charge } => -charge * inverse,
+            Self::Radial { times_r, at_origin } => {
+                times_r.at(r) * inverse + if r == 0.0 { *at_origin } else { 0.0 }
+            }
+        }
+    }
+}
+
+impl Model {
+    /// The charge of the potential's tail.
+    pub fn charge(&self) -> f64 {
+        match &self.potential {
+            Potential::SoftCoulomb { charge, .. } | Potential::Coulomb { charge } => *charge,
+            Potential::Radial { times_r, .. } => -times_r.at(f64::INFINITY),
+        }
+    }
+
+    /// The lowest eigenvalue, where the potential's value at the origin is to be tuned to give it.
+    pub fn exact_energy(&self) -> Option<f64> {
+        match self.potential {
+            Potential::Coulomb { charge } => Some(-0.5 * charge * charge),
+            _ => None,
+        }
+    }
+
+    /// A spacing that resolves the bottom of the well.
+    pub fn natural_spacing(&self) -> f64 {
+        match &self.potential {
+            Potential::SoftCoulomb { charge, softening } => {
+                (0.4 * softening.sqrt()).min(0.4 / charge.abs().max(1.0).sqrt())
+            }
+            Potential::Coulomb { charge } => 0.4 / charge,
+            Potential::Radial { times_r, .. } => 0.3 / times_r.at(0.0).abs().max(1.0).sqrt(),
+        }
+    }
+}

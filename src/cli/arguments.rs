@@ -1,0 +1,165 @@
+//! The commands and their options.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::{export, slurm};
+
+/// Photoelectron spectra of atoms and molecules in laser pulses, by real-time TDDFT.
+///
+/// The same commands run under mpirun or srun. Exit status: 0 done, 2 bad input or usage,
+/// 75 stopped at a checkpoint, 1 anything else.
+#[derive(Parser)]
+#[command(name = "volkov", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads in each rank [default: the cores that the rank has]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Print only warnings and errors
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Ground state, propagation, spectrum and report
+    Run {
+        #[command(flatten)]
+        work: Work,
+        /// Run only this member of the ensemble, counted from 0
+        #[arg(long, value_name = "N")]
+        member: Option<usize>,
+    },
+    /// Only the ground state, which a later run into the same folder reuses
+    GroundState {
+        #[command(flatten)]
+        work: Work,
+    },
+    /// Validate an input, and print what follows from it and what it will cost
+    Check {
+        #[command(flatten)]
+        source: Source,
+        /// Plan for this many ranks
+        #[arg(long, value_name = "N")]
+        ranks: Option<NonZeroUsize>,
+    },
+    /// A table from stored results
+    Export(export::Request),
+    /// The figures and the page of a run; several runs are drawn together
+    Report {
+        #[arg(value_name = "DIR", required = true)]
+        folders: Vec<PathBuf>,
+        /// The page [default: report.html, or for several comparison.html, in the first DIR]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Estimate the error of a spectrum, by parameter
+    Converge {
+        #[command(flatten)]
+        work: Work,
+        /// The relative error that the proposed settings should meet
+        #[arg(long, default_value = "0.02", value_parser = fraction)]
+        tolerance: f64,
+    },
+    /// Average the finished members of an ensemble
+    Average {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Write a Slurm job script
+    Slurm(slurm::Request),
+    /// List the built-in inputs, or print one
+    Example { name: Option<String> },
+    /// Print the JSON Schema of the input, for editors
+    Schema {
+        /// Print the reference page instead
+        #[arg(long)]
+        markdown: bool,
+    },
+    /// Time the stencil beside this machine's memory limit
+    Benchmark,
+}
+
+impl Command {
+    /// The options of a command that can stop at a checkpoint.
+    pub fn work(&self) -> Option<&Work> {
+        match self {
+            Self::Run { work, .. } | Self::Converge { work, .. } => Some(work),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// The YAML input
+    pub input: PathBuf,
+    /// Change a key, as in grid.spacing=0.3 or laser.0.phase=90; the value is YAML
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Work {
+    #[command(flatten)]
+    pub source: Source,
+    /// The output folder [default: the input's name with .out]
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Go on from the last checkpoint, or start if there is none
+    #[arg(long, conflicts_with = "force")]
+    pub resume: bool,
+    /// Overwrite the results in the folder
+    #[arg(long)]
+    pub force: bool,
+    /// Stop at a checkpoint ahead of this time, written as Slurm does
+    #[arg(long, value_name = "[D-]HH:MM:SS", value_parser = seconds)]
+    pub wall_time: Option<f64>,
+}
+
+/// Reads M, M:S, H:M:S, D-H, D-H:M or D-H:M:S.
+pub fn seconds(text: &str) -> Result<f64, String> {
+    let units: &[f64] = match (text.contains('-'), text.matches(':').count()) {
+        (true, _) => &[86_400.0, 3600.0, 60.0, 1.0],
+        (false, 2) => &[3600.0, 60.0, 1.0],
+        (false, _) => &[60.0, 1.0],
+    };
+    let parts = text
+        .replacen('-', ":", 1)
+        .split(':')
+        .map(|part| part.parse().ok().filter(|x| (0.0..1e9).contains(x)))
+        .collect::<Option<Vec<f64>>>();
+    let parts = parts
+        .filter(|parts| parts.len() <= units.len())
+        .ok_or("write a time such as 23:30:00 or 2-00:00:00")?;
+    Ok(parts.iter().zip(units).map(|(part, unit)| part * unit).sum())
+}
+
+fn fraction(text: &str) -> Result<f64, String> {
+    let value = text
+        .strip_suffix('%')
+        .map_or(text.parse(), |percent| percent.trim().parse().map(|percent: f64| 0.01 * percent));
+    value
+        .ok()
+        .filter(|value| 0.0 < *value && *value < 1.0)
+        .ok_or("give a fraction such as 0.02, or 2%".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wall_times_are_read_as_slurm_writes_them() {
+        for (text, expected) in
+            [("5", 300.0), ("1:30", 90.0), ("23:30:00", 84_600.0), ("2-1", 176_400.0), ("1-0:0:5", 86_405.0)]
+        {
+            assert_eq!(seconds(text), Ok(expected));
+        }
+        assert!(["", "1:2:3:4", "soon", "-5", "1-2-3"].iter().all(|text| seconds(text).is_err()));
+    }
+}

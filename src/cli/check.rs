@@ -1,0 +1,24 @@
+//! `volkov check`.
+
+use crate::ensemble::Ensemble;
+use crate::error::Result;
+use crate::input::{Choice, Document};
+use crate::run::Plan;
+
+pub fn describe(document: &Document, ranks: usize) -> Result<String> {
+    let (ensemble, setup) = Ensemble::resolve(document)?;
+    let threads = if ranks == 1 { rayon::current_num_threads() } else { 1 };
+    let plan = Plan::new(&setup, ranks, threads, true).map_err(|error| document.locate(error))?;
+    // The ranks may be meant for many hosts, but each must fit on one.
+    plan.check_memory(1).map_err(|error| document.locate(error))?;
+    let mut lines = vec![plan.describe(&setup)];
+    lines.extend(ensemble.map(|ensemble| {
+        format!("{:<10}for each of {} members\n{}", "", ensemble.len(), ensemble.describe())
+    }));
+    lines.extend((!setup.choices.is_empty()).then(|| "\nChosen automatically:".into()));
+    lines.extend(
+        setup.choices.iter().map(|Choice { key, value, reason }| format!("  {key:<24}{value:<9} {reason}")),
+    );
+    lines.extend(setup.warnings.iter().map(|warning| format!("warning: {warning}")));
+    Ok(lines.join("\n") + "\n")
+}

@@ -1,0 +1,101 @@
+//! Progress: a bar on a terminal, and plain lines in a log. Only the root speaks.
+
+use std::cell::RefCell;
+use std::io::{IsTerminal, Write, stderr, stdout};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::error::Error;
+use crate::run::Event;
+
+/// A log gets a line for each tenth of the run, and at least this often.
+const LONGEST_SILENCE: Duration = Duration::from_secs(300);
+
+pub struct Console {
+    is_root: bool,
+    quiet: bool,
+    running: RefCell<Option<Running>>,
+}
+
+/// A propagation under way.
+struct Running {
+    bar: ProgressBar,
+    /// The wall time and the simulated time at its start, and at the last line in a log.
+    started: (Instant, f64),
+    logged: (Instant, f64),
+}
+
+/// Whether a person watches. `mpirun` gives its ranks a terminal even when it writes to a file, so
+/// under it the launcher's own output decides.
+fn is_watched() -> bool {
+    let launcher = || std::fs::read_link(format!("/proc/{}/fd/1", std::os::unix::process::parent_id()));
+    let is_terminal = |path: std::path::PathBuf| {
+        path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/tty")
+    };
+    stdout().is_terminal()
+        && (std::env::var_os("OMPI_COMM_WORLD_SIZE").is_none() || launcher().is_ok_and(is_terminal))
+}
+
+impl Console {
+    pub fn new(is_root: bool, quiet: bool) -> Self {
+        Self { is_root, quiet, running: RefCell::default() }
+    }
+
+    /// A closed pipe must not end a long run, so what cannot be said is dropped.
+    fn say(&self, mut stream: impl Write, text: &str) {
+        if self.is_root {
+            let mut write = || drop(writeln!(stream, "{text}"));
+            match &*self.running.borrow() {
+                Some(running) => running.bar.suspend(write),
+                None => write(),
+            }
+        }
+    }
+
+    pub fn error(&self, error: &Error) {
+        self.say(stderr(), &format!("error: {error}"));
+    }
+
+    pub fn tell(&self, event: Event) {
+        match event {
+            Event::Warning(text) => self.say(stderr(), &format!("warning: {text}")),
+            _ if self.quiet || !self.is_root => {}
+            Event::Note(text) => self.say(stdout(), text),
+            Event::Iteration { number, error } if number % 5 == 0 => {
+                self.say(stdout(), &format!("{:<10}iteration {number}, error {error:.1e} Ha", "scf"))
+            }
+            Event::Iteration { .. } => {}
+            Event::Progress { time, duration } => self.progress(time, duration),
+        }
+    }
+
+    fn progress(&self, time: f64, duration: f64) {
+        let mut slot = self.running.borrow_mut();
+        let Running { bar, started, logged } = slot.get_or_insert_with(|| {
+            let target =
+                if is_watched() { ProgressDrawTarget::stdout() } else { ProgressDrawTarget::hidden() };
+            let style = ProgressStyle::with_template("{bar:30} {msg}").expect("the template is valid");
+            Running {
+                bar: ProgressBar::with_draw_target(Some(1000), target).with_style(style),
+                started: (Instant::now(), time),
+                logged: (Instant::now(), time),
+            }
+        });
+        if time >= duration {
+            bar.finish_and_clear();
+            *slot = None;
+        } else if time > started.1 {
+            let left = HumanDuration(started.0.elapsed().mul_f64((duration - time) / (time - started.1)));
+            let text =
+                format!("t = {time:.1} of {duration:.1} ({:.0} %), {left} left", 100.0 * time / duration);
+            if !bar.is_hidden() {
+                bar.set_position((1000.0 * time / duration) as u64);
+                bar.set_message(text);
+            } else if time - logged.1 >= 0.1 * duration || logged.0.elapsed() > LONGEST_SILENCE {
+                let _ = writeln!(stdout(), "{text}");
+                *logged = (Instant::now(), time);
+            }
+        }
+    }
+}

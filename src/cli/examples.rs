@@ -1,0 +1,28 @@
+//! The built-in inputs, which are the files in `inputs/`.
+
+use crate::error::{Result, refuse};
+use crate::text;
+
+macro_rules! examples {
+    ($($name:literal)*) => { [$(($name, include_str!(concat!("../../inputs/", $name, ".yaml")))),*] };
+}
+
+const EXAMPLES: &[(&str, &str)] = &examples!("n2_he1");
+
+/// One input, or a list of all with their titles.
+pub fn text(name: Option<&str>) -> Result<String> {
+    let Some(name) = name else {
+        let title = |input: &'static str| {
+            input.lines().find_map(|line| line.strip_prefix("title: ")).unwrap_or_default().trim_matches('"')
+        };
+        return Ok(EXAMPLES.iter().map(|(name, input)| format!("{name:<24}{}\n", title(input))).collect());
+    };
+    match EXAMPLES.iter().find(|(own, _)| *own == name.trim_end_matches(".yaml")) {
+        Some((_, input)) => Ok((*input).into()),
+        None => {
+            let hint = text::nearest(name, EXAMPLES.iter().map(|(own, _)| *own))
+                .map_or(String::new(), |near| format!("did you mean `{near}`? "));
+            refuse!("there is no example `{}`; {hint}`volkov example` lists them", text::excerpt(name))
+        }
+    }
+}

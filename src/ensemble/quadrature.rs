@@ -1,0 +1,212 @@
+//! The orientations and intensities of an average, with their weights.
+
+use std::f64::consts::TAU;
+
+use super::manifest::Symmetry;
+use crate::atoms::Atom;
+use crate::error::{Error, Result, require};
+use crate::input::Setup;
+use crate::input::keys::{Average, Beam, FocalVolume, Orientations};
+use crate::math::{Rotation, Vec3, gauss_legendre};
+
+/// Atoms count as on a line, or as each other's images, within this distance.
+const TOLERANCE: f64 = 2e-3;
+const KEY: &str = "ensemble.orientations";
+
+pub struct Node<T> {
+    pub label: String,
+    pub value: T,
+    pub weight: f64,
+}
+
+fn normalised<T>(mut nodes: Vec<Node<T>>) -> Vec<Node<T>> {
+    let total: f64 = nodes.iter().map(|node| node.weight).sum();
+    nodes.iter_mut().for_each(|node| node.weight /= total);
+    nodes
+}
+
+/// The axis of a linear molecule, pointing from its first atom to the farthest.
+fn linear_axis(atoms: &[Atom]) -> Option<Vec3> {
+    let offsets = || atoms.iter().map(|atom| atom.position - atoms[0].position);
+    let axis = offsets()
+        .max_by(|a, b| a.length().total_cmp(&b.length()))
+        .and_then(Vec3::try_normalize)
+        .unwrap_or(Vec3::Z);
+    offsets().all(|offset| offset.cross(axis).length() < TOLERANCE).then_some(axis)
+}
+
+fn has_inversion(atoms: &[Atom]) -> bool {
+    let centre = atoms.iter().map(|atom| atom.position).sum::<Vec3>() / atoms.len() as f64;
+    let is_image = |a: &Atom, b: &Atom| {
+        a.species.element == b.species.element
+            && (a.position + b.position - 2.0 * centre).length() < TOLERANCE
+    };
+    atoms.iter().all(|a| atoms.iter().any(|b| is_image(a, b)))
+}
+
+/// The rotations of the laser about the fixed molecule.
+pub fn orientations(keys: &Orientations, setup: &Setup) -> Result<(Symmetry, Vec<Node<Rotation>>)> {
+    require!(
+        setup.shape.dimensions == 3 && !setup.laser.pulses.is_empty(),
+        KEY,
+        "orientations need three dimensions and a laser"
+    );
+    let method = keys.method.unwrap_or(if keys.angles.is_some() { Average::Angles } else { Average::Gauss });
+    require!(
+        keys.angles.is_some() == (method == Average::Angles),
+        format!("{KEY}.angles"),
+        "this list goes with `method: angles`, which needs it"
+    );
+    require!(
+        keys.order.is_none() || matches!(method, Average::Gauss | Average::Full),
+        format!("{KEY}.order"),
+        "only `gauss` and `full` have an order"
+    );
+    let order = keys.order.unwrap_or(4);
+    require!((1..=64).contains(&order), format!("{KEY}.order"), "the order must lie between 1 and 64");
+    let (atoms, is_linear) = (setup.theory.system.atoms(), setup.laser.is_linear());
+    let axis = match method {
+        Average::Gauss | Average::Angles => linear_axis(atoms).ok_or_else(|| {
+            Error::at(KEY, "the molecule is not linear; use `method: full` or `linear-response`")
+        })?,
+        _ => Vec3::Z,
+    };
+
+    // The polar angle, the azimuth and the weight of each polarisation.
+    let polar =
+        |nodes: Vec<(f64, f64)>| nodes.into_iter().rev().map(|(cos, weight)| (cos.acos(), 0.0, weight));
+    let directions: Vec<(f64, f64, f64)> = match method {
+        Average::Gauss if has_inversion(atoms) => polar(gauss_legendre(2 * order).split_off(order)).collect(),
+        Average::Gauss => polar(gauss_legendre(order)).collect(),
+        Average::Full => polar(gauss_legendre(order))
+            .flat_map(|(theta, _, weight)| {
+                (0..2 * order).map(move |k| (theta, TAU * k as f64 / (2 * order) as f64, weight))
+            })
+            .collect(),
+        Average::Angles => {
+            let (angles, key) =
+                (Vec::from_iter(keys.angles.iter().flatten().map(|angle| angle.0)), format!("{KEY}.angles"));
+            require!(
+                angles.iter().all(|angle| (0.0..=180.0).contains(angle)),
+                key,
+                "angles lie between 0 and 180 degrees"
+            );
+            require!(
+                angles.iter().any(|angle| angle.to_radians().sin() > 1e-9),
+                key,
+                "no angle has any weight, which is its sine; add one between 0 and 180"
+            );
+            require!(
+                has_inversion(atoms) || angles.iter().any(|&angle| angle > 90.0),
+                key,
+                "this molecule has no centre of inversion, so the angles must reach beyond 90 degrees"
+            );
+            angles.iter().map(|angle| (angle.to_radians(), 0.0, angle.to_radians().sin())).collect()
+        }
+        Average::LinearResponse => {
+            let (laser, weak) = (
+                &setup.laser,
+                setup.laser.peak_potential * setup.laser.highest_frequency() < 3e-3
+                    && setup.laser.excursion < 0.1,
+            );
+            require!(
+                laser.is_linear() && weak,
+                format!("{KEY}.method"),
+                "linear response needs linearly polarised light below about 3e11 W/cm²; use `gauss` or `full`"
+            );
+            vec![(0.25 * TAU, 0.0, 1.0), (0.25 * TAU, 0.25 * TAU, 1.0), (0.0, 0.0, 1.0)]
+        }
+    };
+
+    let across = if axis.x.abs() < 0.9 { Vec3::X } else { Vec3::Y }.reject_from(axis).normalize();
+    let molecule = Rotation::from_cols(across, axis.cross(across), axis);
+    // Takes the polarisation to z, so that the Euler angles apply.
+    let upright = Rotation::from_cols(Vec3::Z, Vec3::X, Vec3::Y) * setup.laser.frame(3).transpose();
+    let spins = if is_linear { 1 } else { 2 * order };
+    let node = |(theta, phi, weight): (f64, f64, f64), spin: usize| {
+        let chi = TAU * spin as f64 / spins as f64;
+        let shown = [
+            ("θ", theta, true),
+            ("φ", phi, method != Average::Gauss && method != Average::Angles),
+            ("χ", chi, !is_linear),
+        ];
+        let label = Vec::from_iter(
+            shown
+                .iter()
+                .filter(|angle| angle.2)
+                .map(|(name, angle, _)| format!("{name} = {:.1}°", angle.to_degrees())),
+        )
+        .join(", ");
+        Node {
+            label,
+            weight,
+            value: molecule
+                * Rotation::from_rotation_z(phi)
+                * Rotation::from_rotation_y(theta)
+                * Rotation::from_rotation_z(chi)
+                * upright,
+        }
+    };
+    let nodes = directions
+        .into_iter()
+        .flat_map(|direction| (0..spins).map(move |spin| (direction, spin)))
+        .map(|(direction, spin)| node(direction, spin));
+    let symmetry = match method {
+        Average::LinearResponse => Symmetry::LinearResponse,
+        _ if is_linear => Symmetry::Axial,
+        _ => Symmetry::Turned,
+    };
+    Ok((symmetry, normalised(nodes.collect())))
+}
+
+/// Factors on the field, weighted by the volume of the focus in which each is met.
+pub fn focal_volume(keys: &FocalVolume) -> Result<Vec<Node<f64>>> {
+    let (points, lowest) = (keys.points.unwrap_or(6), keys.lowest.map_or(0.25, |lowest| lowest.0));
+    require!(
+        (1..=200).contains(&points),
+        "ensemble.focal_volume.points",
+        "there must be between 1 and 200 points"
+    );
+    require!(
+        0.0 < lowest && lowest < 1.0,
+        "ensemble.focal_volume.lowest",
+        "this is a part of the peak intensity, between 0 and 1"
+    );
+    let node = |(x, weight): (f64, f64)| {
+        let (intensity, density) = match keys.beam {
+            // The area above I is proportional to ln(I₀/I).
+            Beam::Thin => (lowest.powf(0.5 * (1.0 + x)), 1.0),
+            // The volume above I is proportional to 2ξ + ξ³/3 - 2 arctan ξ, with ξ² = I₀/I - 1.
+            Beam::Gaussian => {
+                let xi_squared = (lowest.recip() - 1.0) * (0.5 * (1.0 + x)).powi(2);
+                ((1.0 + xi_squared).recip(), 2.0 + xi_squared - 2.0 / (1.0 + xi_squared))
+            }
+        };
+        Node { label: format!("I = {intensity:.3} I₀"), value: intensity.sqrt(), weight: weight * density }
+    };
+    Ok(normalised(gauss_legendre(points).into_iter().map(node).collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::values::Number;
+
+    #[test]
+    fn focal_weights_match_a_direct_integral_over_the_beam() {
+        let nodes =
+            focal_volume(&FocalVolume { points: Some(12), lowest: Some(Number(0.2)), beam: Beam::Gaussian })
+                .unwrap();
+        let (mut volume, mut cubes) = (0.0, 0.0);
+        for (z, r) in (0..2000).flat_map(|i| {
+            (0..1000).map(move |j| (1e-3 * (f64::from(i) + 0.5), 1.2e-3 * (f64::from(j) + 0.5)))
+        }) {
+            let intensity = (-2.0 * r * r / (1.0 + z * z)).exp() / (1.0 + z * z);
+            if intensity > 0.2 {
+                (volume, cubes) = (volume + r, cubes + r * intensity.powi(3));
+            }
+        }
+        let mean: f64 = nodes.iter().map(|node| node.weight * node.value.powi(6)).sum();
+        assert!((mean / (cubes / volume) - 1.0).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,109 @@
+//! Linear maps along one axis: a matrix product, or an FFT where that is possible and cheaper.
+
+use std::f64::consts::TAU;
+use std::sync::Mutex;
+
+use faer::{Mat, MatMut, MatRef};
+
+use super::Fft;
+use crate::math::Complex;
+use crate::math::dense::{Scalar, multiply};
+
+pub trait AxisMap<T>: Sync {
+    /// The lengths of a line before and after.
+    fn lengths(&self) -> (usize, usize);
+    /// Maps each column of `input` to a column of `out`.
+    fn apply(&self, input: MatRef<T>, out: MatMut<T>);
+}
+
+impl<T: Scalar> AxisMap<T> for Mat<T> {
+    fn lengths(&self) -> (usize, usize) {
+        (self.ncols(), self.nrows())
+    }
+
+    fn apply(&self, input: MatRef<T>, out: MatMut<T>) {
+        multiply(out, self.as_ref(), input);
+    }
+}
+
+/// Positions or momenta along an axis, each with a real factor.
+#[derive(Clone)]
+pub struct Samples {
+    pub points: Vec<f64>,
+    pub factors: Vec<f64>,
+}
+
+impl Samples {
+    pub fn even(points: Vec<f64>, factor: f64) -> Self {
+        Self { factors: vec![factor; points.len()], points }
+    }
+
+    fn uniform_step(&self) -> Option<f64> {
+        let step = self.points.get(1)? - self.points[0];
+        self.points.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-10 * step).then_some(step)
+    }
+}
+
+/// outⱼ = bⱼ Σᵢ exp(sign · i xᵢ yⱼ) aᵢ inᵢ, with points x and factors a in `from`, y and b in `to`.
+pub fn waves(sign: f64, from: &Samples, to: &Samples) -> Box<dyn AxisMap<Complex>> {
+    /// A matrix element costs about this much less than one of an FFT's n log₂ n operations.
+    const MATRIX_ADVANTAGE: f64 = 8.0;
+    let elements = (from.points.len() * to.points.len()) as f64;
+    match Strided::new(sign, from, to) {
+        Some(fft) if MATRIX_ADVANTAGE * fft.length as f64 * (fft.length as f64).log2() < elements => {
+            Box::new(fft)
+        }
+        _ => Box::new(matrix(sign, from, to)),
+    }
+}
+
+pub(super) fn matrix(sign: f64, from: &Samples, to: &Samples) -> Mat<Complex> {
+    Mat::from_fn(to.points.len(), from.points.len(), |j, i| {
+        Complex::from_polar(from.factors[i] * to.factors[j], sign * from.points[i] * to.points[j])
+    })
+}
+
+/// The same map by a zero-padded FFT, for steps whose product is 2π/`length`.
+pub(super) struct Strided {
+    sign: f64,
+    length: usize,
+    before: Vec<Complex>,
+    after: Vec<Complex>,
+    /// One plan for each thread that has needed one.
+    idle: Mutex<Vec<Fft>>,
+}
+
+impl Strided {
+    pub fn new(sign: f64, from: &Samples, to: &Samples) -> Option<Self> {
+        let length = TAU / (from.uniform_step()? * to.uniform_step()?);
+        let (x0, y0) = (from.points[0], to.points[0]);
+        let before =
+            from.points.iter().zip(&from.factors).map(|(x, &a)| Complex::from_polar(a, sign * (x - x0) * y0));
+        let after = to.points.iter().zip(&to.factors).map(|(y, &b)| Complex::from_polar(b, sign * x0 * y));
+        ((length / length.round() - 1.0).abs() < 1e-10).then(|| Self {
+            sign,
+            length: length.round() as usize,
+            before: before.collect(),
+            after: after.collect(),
+            idle: Mutex::default(),
+        })
+    }
+}
+
+impl AxisMap<Complex> for Strided {
+    fn lengths(&self) -> (usize, usize) {
+        (self.before.len(), self.after.len())
+    }
+
+    fn apply(&self, input: MatRef<Complex>, out: MatMut<Complex>) {
+        let idle = || self.idle.lock().expect("no thread panics with the plans in hand");
+        let mut fft = idle().pop().unwrap_or_else(|| Fft::new(self.length, self.sign));
+        for (line, out) in input.col_iter().zip(out.col_iter_mut()) {
+            let sums = fft.transform(line.iter().zip(&self.before).map(|(value, factor)| value * factor));
+            out.iter_mut()
+                .zip(sums.iter().cycle().zip(&self.after))
+                .for_each(|(out, (sum, factor))| *out = sum * factor);
+        }
+        idle().push(fft);
+    }
+}

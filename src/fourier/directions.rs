@@ -1,0 +1,71 @@
+//! Directions of emission: a quadrature on the sphere, the circle, or the two ends of a line.
+
+use std::f64::consts::{PI, TAU};
+
+use faer::Mat;
+use serde::{Deserialize, Serialize};
+
+use crate::math::harmonics::real_harmonics;
+use crate::math::{Vec3, gauss_legendre};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Directions {
+    pub dimensions: usize,
+    pub vectors: Vec<Vec3>,
+    /// They add up to the whole solid angle: 4π, 2π or 2.
+    pub weights: Vec<f64>,
+    /// The highest angular momentum that the directions determine; none for scattered points.
+    pub order: Option<usize>,
+}
+
+impl Directions {
+    /// The quadrature that integrates products of harmonics up to `order` exactly.
+    pub fn covering(dimensions: usize, order: usize) -> Self {
+        let turns = 2 * order + 2;
+        let ring = |height: f64, weight: f64| {
+            (0..turns).map(move |k| {
+                let (sin, cos) = (TAU * k as f64 / turns as f64).sin_cos();
+                let radius = (1.0 - height * height).sqrt();
+                (Vec3::new(radius * cos, radius * sin, height), weight * TAU / turns as f64)
+            })
+        };
+        let (vectors, weights) = match dimensions {
+            1 => (vec![Vec3::X, Vec3::NEG_X], vec![1.0; 2]),
+            2 => ring(0.0, 1.0).unzip(),
+            _ => gauss_legendre(order + 1)
+                .into_iter()
+                .flat_map(|(height, weight)| ring(height, weight))
+                .unzip(),
+        };
+        Self { dimensions, vectors, weights, order: Some(order) }
+    }
+
+    /// The directions of given points. Each stands for an equal part of the solid angle, or in one
+    /// dimension for an equal part of its own side.
+    pub fn towards(dimensions: usize, points: &[Vec3]) -> Self {
+        let vectors: Vec<_> = points.iter().map(|point| point.normalize()).collect();
+        let weight = |own: &Vec3| match dimensions {
+            1 => 1.0 / vectors.iter().filter(|other| other.x * own.x > 0.0).count() as f64,
+            _ => TAU * (dimensions - 1) as f64 / vectors.len() as f64,
+        };
+        Self { dimensions, weights: vectors.iter().map(weight).collect(), vectors, order: None }
+    }
+
+    pub fn len(&self) -> usize {
+        self.vectors.len()
+    }
+
+    /// The orthonormal harmonics up to `order`, one row for each of `vectors`.
+    pub fn harmonics(&self, order: usize, vectors: &[Vec3]) -> Mat<f64> {
+        let row = |n: &Vec3| match self.dimensions {
+            1 => vec![0.5f64.sqrt(), n.x * 0.5f64.sqrt()],
+            2 => {
+                let waves = (1..=order).flat_map(|m| <[f64; 2]>::from((m as f64 * n.y.atan2(n.x)).sin_cos()));
+                std::iter::once(0.5f64.sqrt()).chain(waves).map(|value| value / PI.sqrt()).collect()
+            }
+            _ => real_harmonics(order, *n),
+        };
+        let rows: Vec<_> = vectors.iter().map(row).collect();
+        Mat::from_fn(rows.len(), rows.first().map_or(0, Vec::len), |i, j| rows[i][j])
+    }
+}

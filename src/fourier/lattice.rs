@@ -1,0 +1,121 @@
+//! The Fourier transform between an orbital and a Cartesian lattice of momenta.
+
+use std::f64::consts::TAU;
+
+use super::{Samples, Separable, waves};
+use crate::grid::{Axis, Grid, Pair, Shape, Slabs, simd};
+use crate::math::Complex;
+
+/// The momenta (j - count/2) · step, the same along every axis.
+#[derive(Clone, Copy, Debug)]
+pub struct Lattice {
+    pub step: f64,
+    pub count: usize,
+}
+
+impl Lattice {
+    pub fn points(&self) -> Vec<f64> {
+        (0..self.count).map(|j| (j as f64 - (self.count / 2) as f64) * self.step).collect()
+    }
+
+    /// The positions on which this lattice's functions are sampled without loss.
+    pub fn reciprocal(&self) -> Self {
+        Self { step: TAU / (self.step * self.count as f64), count: self.count }
+    }
+
+    /// The transform from `positions` along each axis to the lattice, and if wanted the way back.
+    pub fn separable(
+        &self,
+        grid: &Grid,
+        way_back: bool,
+        positions: impl Fn(usize) -> Samples,
+    ) -> Separable<Complex> {
+        let shape = &grid.mesh.shape;
+        let map = |axis: usize, forward: bool| {
+            let momenta = |factor: f64| Samples::even(self.points(), factor / TAU.sqrt());
+            let absent = Samples::even(vec![0.0], 1.0);
+            match (axis < shape.dimensions, forward) {
+                (false, _) => waves(1.0, &absent, &absent),
+                (true, true) => waves(-1.0, &positions(axis), &momenta(1.0)),
+                (true, false) => waves(1.0, &momenta(self.step), &positions(axis)),
+            }
+        };
+        let maps = |forward: bool| shape.slab_order().map(|axis| map(axis, forward));
+        Separable::new(&grid.team.domains, maps(true), way_back.then(|| maps(false)))
+    }
+
+    /// A function of the momentum or position along each axis; absent axes get a single one.
+    pub fn factors(&self, shape: &Shape, function: impl Fn(usize, f64) -> Complex) -> [Vec<Complex>; 3] {
+        std::array::from_fn(|axis| match axis < shape.dimensions {
+            true => self.points().into_iter().map(|point| function(axis, point)).collect(),
+            false => vec![Complex::ONE],
+        })
+    }
+
+    /// The axes along which values on the lattice are stored, from the slowest to the fastest.
+    pub fn storage_order(shape: &Shape) -> Vec<usize> {
+        let [fast, middle, slow] = shape.slab_order();
+        [middle, fast, slow].into_iter().filter(|&axis| axis < shape.dimensions).collect()
+    }
+}
+
+/// ψ̃(p) = (2π)^(-d/2) ∫ exp(-i p·r) ψ(r) dr on a lattice, shared out over a group's domains.
+pub struct LatticeTransform {
+    slabs: Slabs<Complex>,
+    slab: Vec<Complex>,
+    pub separable: Separable<Complex>,
+}
+
+impl LatticeTransform {
+    pub fn both_ways(grid: &Grid, lattice: Lattice) -> Self {
+        Self::new(grid, lattice, true, |_| 1.0)
+    }
+
+    /// Forward only, of the wave function times `taper` of each coordinate.
+    pub fn tapered(grid: &Grid, lattice: Lattice, taper: impl Fn(f64) -> f64) -> Self {
+        Self::new(grid, lattice, false, taper)
+    }
+
+    fn new(grid: &Grid, lattice: Lattice, way_back: bool, taper: impl Fn(f64) -> f64) -> Self {
+        let separable = lattice.separable(grid, way_back, |axis| {
+            let Axis { points, spacings, .. } = &grid.mesh.shape.axes[axis];
+            Samples {
+                factors: points.iter().zip(spacings).map(|(&x, j)| j.sqrt() * taper(x)).collect(),
+                points: points.clone(),
+            }
+        });
+        let slabs = Slabs::of_domains(grid);
+        Self { slab: slabs.zeros(), slabs, separable }
+    }
+
+    /// Transforms the orbital whose blocks `wave` gives.
+    pub fn forward(&mut self, wave: impl Fn(usize) -> Pair + Sync, out: &mut [Complex]) {
+        self.slabs.gather(
+            #[inline(always)]
+            |block| wave(block).to_array(),
+            &mut self.slab,
+        );
+        self.separable.forward(&self.slab, out);
+    }
+
+    pub fn backward(&mut self, grid: &Grid, values: &[Complex], out: &mut [Pair]) {
+        let mesh = &grid.mesh;
+        self.separable.backward(values, &mut self.slab);
+        self.slabs.scatter(&self.slab, out, |block, out, values| {
+            let Pair { re, im } = Pair::from_array(values);
+            *out = Pair { re: mesh.confine(block, re), im: mesh.confine(block, im) };
+        });
+    }
+
+    /// Multiplies values on the lattice by Π `factors[axis][j]`.
+    pub fn scale(&self, shape: &Shape, factors: &[Vec<Complex>; 3], values: &mut [Complex]) {
+        let [fast, middle, slow] = shape.slab_order().map(|axis| &factors[axis]);
+        let first = self.separable.columns.start;
+        simd::for_chunks(values, 64 * slow.len(), |start, columns| {
+            for (index, column) in (first + start / slow.len()..).zip(columns.chunks_mut(slow.len())) {
+                let across = fast[index % fast.len()] * middle[index / fast.len()];
+                column.iter_mut().zip(slow).for_each(|(value, along)| *value *= across * along);
+            }
+        });
+    }
+}

@@ -1,0 +1,116 @@
+//! The Fourier transform of an orbital at any momenta, by the non-uniform FFT's method.
+//!
+//! The orbital is divided by the transform of a window, taken to a small Cartesian lattice, and
+//! interpolated from there with that window (Kaiser-Bessel).
+
+use std::f64::consts::{PI, TAU};
+
+use super::{Fft, Lattice, LatticeTransform};
+use crate::grid::{Grid, Pair, Shape, simd};
+use crate::math::{Complex, Vec3, peak};
+use crate::parallel::Counts;
+
+/// The window's width in lattice steps, and how much finer the lattice is than the sphere needs.
+/// Together they give a relative error below 1e-4.
+const WIDTH: usize = 6;
+const OVERSAMPLING: f64 = 1.6;
+const SHARPNESS: f64 = PI * WIDTH as f64 * (1.0 - 0.5 / OVERSAMPLING);
+
+/// The window at `offset` lattice steps from its centre.
+fn window(offset: f64) -> f64 {
+    let root = (1.0 - (2.0 * offset / WIDTH as f64).powi(2)).max(1e-30).sqrt();
+    (SHARPNESS * root).sinh() / root
+}
+
+/// ∫ window(u) exp(i u phase) du, which is a modified Bessel function I₀.
+fn window_transform(phase: f64) -> f64 {
+    let quarter_square = 0.25 * (SHARPNESS.powi(2) - (0.5 * WIDTH as f64 * phase).powi(2));
+    let terms = (1..60).scan(1.0, |term, k| {
+        *term *= quarter_square / f64::from(k * k);
+        Some(*term)
+    });
+    0.5 * PI * WIDTH as f64 * (1.0 + terms.sum::<f64>())
+}
+
+/// The lattice values that make up one momentum, with weights from the slowest axis to the fastest.
+struct Target {
+    corner: usize,
+    weights: [[f64; WIDTH]; 3],
+}
+
+pub struct Nfft {
+    transform: LatticeTransform,
+    count: usize,
+    dimensions: usize,
+    part: Vec<Complex>,
+    whole: Vec<Complex>,
+    parts: Counts,
+    targets: Vec<Target>,
+}
+
+impl Nfft {
+    /// The lattice that serves momenta up to `highest`.
+    pub fn lattice(shape: &Shape, highest: f64) -> Lattice {
+        let period =
+            shape.spacing * Fft::good_length(2.0 * OVERSAMPLING * shape.radius / shape.spacing) as f64;
+        let step = TAU / period;
+        Lattice { step, count: 2 * (highest / step + 0.5 * WIDTH as f64) as usize + 3 }
+    }
+
+    /// Each domain asks for its own momenta.
+    pub fn new(grid: &Grid, momenta: &[Vec3]) -> Self {
+        let (shape, comm) = (&grid.mesh.shape, &grid.team.domains);
+        let lattice = Self::lattice(shape, comm.max(peak(momenta.iter().map(|p| p.length()))));
+        let transform =
+            LatticeTransform::tapered(grid, lattice, |x| window_transform(x * lattice.step).recip());
+        let order = Lattice::storage_order(shape);
+        let target = |momentum: &Vec3| {
+            let mut target = Target { corner: 0, weights: [[1.0; WIDTH]; 3] };
+            for (&axis, weights) in order.iter().zip(&mut target.weights[3 - order.len()..]) {
+                let place = momentum[axis] / lattice.step + (lattice.count / 2) as f64;
+                let first = (place - 0.5 * WIDTH as f64).ceil();
+                *weights = std::array::from_fn(|k| window(place - first - k as f64));
+                target.corner = target.corner * lattice.count + first as usize;
+            }
+            target
+        };
+        let separable = &transform.separable;
+        Self {
+            count: lattice.count,
+            dimensions: shape.dimensions,
+            part: separable.zeros(),
+            whole: vec![Complex::ZERO; separable.column_count * separable.column_len],
+            parts: Counts::of::<Complex>(
+                comm.shares(separable.column_count).map(|c| c.len() * separable.column_len),
+            ),
+            targets: momenta.iter().map(target).collect(),
+            transform,
+        }
+    }
+
+    /// ψ̃ at this domain's momenta, for the orbital whose blocks `wave` gives.
+    pub fn forward(&mut self, grid: &Grid, wave: impl Fn(usize) -> Pair + Sync, out: &mut [Complex]) {
+        self.transform.forward(wave, &mut self.part);
+        grid.team.domains.gather(&self.part, &mut self.whole, &self.parts);
+        let (whole, targets, count): (&[f64], _, _) =
+            (bytemuck::cast_slice(&self.whole), &self.targets, self.count);
+        let [planes, lines] = [3, 2].map(|needed| if self.dimensions >= needed { WIDTH } else { 1 });
+        simd::update(
+            out,
+            #[inline(always)]
+            |i, out| {
+                let Target { corner, weights: [slow, middle, fast] } = &targets[i];
+                let mut sums = [0.0; 2 * WIDTH];
+                for (plane, slow) in slow[..planes].iter().enumerate() {
+                    for (line, middle) in middle[..lines].iter().enumerate() {
+                        let values = &whole[2 * (corner + count * (line + count * plane))..][..2 * WIDTH];
+                        for k in 0..2 * WIDTH {
+                            sums[k] += slow * middle * values[k];
+                        }
+                    }
+                }
+                *out = (0..WIDTH).map(|k| fast[k] * Complex::new(sums[2 * k], sums[2 * k + 1])).sum();
+            },
+        );
+    }
+}

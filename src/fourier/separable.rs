@@ -1,0 +1,140 @@
+//! A product of maps along three axes, on data that is spread over ranks.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::AxisMap;
+use crate::grid::simd::for_chunks;
+use crate::math::dense::{Scalar, column_batches, rows, rows_mut};
+use crate::parallel::{Comm, Counts};
+
+/// Columns that one thread takes at a time.
+const COLUMNS: usize = 256;
+
+type Maps<T> = [Box<dyn AxisMap<T>>; 3];
+
+/// Maps slabs `[slow][middle][fast]`, shared out by `slow`, to columns `[middle'][fast'][slow']`,
+/// shared out by their first two indices. The maps are given as fast, middle, slow.
+pub struct Separable<T> {
+    comm: Comm,
+    forward: Maps<T>,
+    backward: Option<Maps<T>>,
+    /// This rank's columns, and how many there are in all.
+    pub columns: Range<usize>,
+    pub column_count: usize,
+    pub column_len: usize,
+    /// Planes mapped along two axes, as one `[plane][column]` array for each rank's columns.
+    staged: Vec<T>,
+    /// All planes of this rank's columns. A single rank has them in `staged` already.
+    stacked: Vec<T>,
+    staged_counts: Counts,
+    stacked_counts: Counts,
+    /// Space for one plane, for each thread that has needed it.
+    idle: Mutex<Vec<Vec<T>>>,
+}
+
+impl<T: Scalar> Separable<T> {
+    pub fn new(comm: &Comm, forward: Maps<T>, backward: Option<Maps<T>>) -> Self {
+        let [(_, fast), (_, middle), (plane_count, column_len)] = forward.each_ref().map(|map| map.lengths());
+        let column_count = fast * middle;
+        let (planes, columns) = (comm.share(plane_count).len(), comm.share(column_count));
+        Self {
+            comm: comm.clone(),
+            staged: bytemuck::zeroed_vec(planes * column_count),
+            stacked: bytemuck::zeroed_vec(if comm.size > 1 { plane_count * columns.len() } else { 0 }),
+            staged_counts: Counts::of::<T>(comm.shares(column_count).map(|share| planes * share.len())),
+            stacked_counts: Counts::of::<T>(
+                comm.shares(plane_count).map(|share| share.len() * columns.len()),
+            ),
+            idle: Mutex::default(),
+            forward,
+            backward,
+            columns,
+            column_count,
+            column_len,
+        }
+    }
+
+    /// Room for this rank's columns.
+    pub fn zeros(&self) -> Vec<T> {
+        bytemuck::zeroed_vec(self.columns.len() * self.column_len)
+    }
+
+    /// For each of this rank's planes, its pieces in `staged`.
+    fn pieces<'a>(comm: &Comm, staged: &'a mut [T], column_count: usize) -> Vec<Vec<&'a mut [T]>> {
+        let planes = staged.len() / column_count;
+        let mut pieces: Vec<_> = (0..planes).map(|_| Vec::with_capacity(comm.size)).collect();
+        let mut rest = staged;
+        for share in comm.shares(column_count) {
+            pieces.iter_mut().for_each(|plane| plane.extend(rest.split_off_mut(..share.len())));
+        }
+        pieces
+    }
+
+    fn with_scratch(idle: &Mutex<Vec<Vec<T>>>, lengths: [usize; 2], work: impl FnOnce(&mut [T], &mut [T])) {
+        let idle = || idle.lock().expect("no thread panics with the list in hand");
+        let mut scratch = idle().pop().unwrap_or_else(|| bytemuck::zeroed_vec(lengths[0] + lengths[1]));
+        let (half_mapped, mapped) = scratch.split_at_mut(lengths[0]);
+        work(half_mapped, mapped);
+        idle().push(scratch);
+    }
+
+    pub fn forward(&mut self, slab: &[T], out: &mut [T]) {
+        let ([fast, middle, slow], idle) = (&self.forward, &self.idle);
+        let ((nx, mx), (ny, my)) = (fast.lengths(), middle.lengths());
+        for_chunks(&mut Self::pieces(&self.comm, &mut self.staged, mx * my), 1, |plane, pieces| {
+            Self::with_scratch(idle, [ny * mx, my * mx], |half_mapped, mapped| {
+                fast.apply(
+                    rows(&slab[plane * nx * ny..][..nx * ny], nx).transpose(),
+                    rows_mut(half_mapped, mx).transpose_mut(),
+                );
+                middle.apply(rows(half_mapped, mx), rows_mut(mapped, mx));
+                let mut rest = &*mapped;
+                for piece in &mut pieces[0] {
+                    piece.copy_from_slice(rest.split_off(..piece.len()).expect("the pieces make up a plane"));
+                }
+            });
+        });
+        if self.comm.size > 1 {
+            self.comm.exchange(&self.staged, &self.staged_counts, &mut self.stacked, &self.stacked_counts);
+        }
+        let stacked = rows(if self.comm.size > 1 { &self.stacked } else { &self.staged }, self.columns.len());
+        let length = self.column_len;
+        for_chunks(out, COLUMNS * length, |start, out| {
+            slow.apply(
+                stacked.subcols(start / length, out.len() / length),
+                rows_mut(out, length).transpose_mut(),
+            );
+        });
+    }
+
+    pub fn backward(&mut self, columns: &[T], slab: &mut [T]) {
+        let ([fast, middle, slow], idle) =
+            (self.backward.as_ref().expect("maps for the way back were given"), &self.idle);
+        let stacked = rows_mut(
+            if self.comm.size > 1 { &mut self.stacked } else { &mut self.staged },
+            self.columns.len(),
+        );
+        let columns = rows(columns, self.column_len).transpose();
+        for_chunks(&mut column_batches(stacked, COLUMNS), 1, |i, batch| {
+            slow.apply(columns.subcols(i * COLUMNS, batch[0].ncols()), batch[0].as_mut());
+        });
+        if self.comm.size > 1 {
+            self.comm.exchange(&self.stacked, &self.stacked_counts, &mut self.staged, &self.staged_counts);
+        }
+        let ((mx, nx), (my, ny)) = (fast.lengths(), middle.lengths());
+        let pieces = Self::pieces(&self.comm, &mut self.staged, mx * my);
+        for_chunks(slab, nx * ny, |start, plane| {
+            Self::with_scratch(idle, [ny * mx, my * mx], |half_mapped, mapped| {
+                let mut rest = &mut *mapped;
+                for piece in &pieces[start / (nx * ny)] {
+                    rest.split_off_mut(..piece.len())
+                        .expect("the pieces make up a plane")
+                        .copy_from_slice(piece);
+                }
+                middle.apply(rows(mapped, mx), rows_mut(half_mapped, mx));
+                fast.apply(rows(half_mapped, mx).transpose(), rows_mut(plane, nx).transpose_mut());
+            });
+        });
+    }
+}

@@ -1,0 +1,175 @@
+//! The blocks of one domain: where each lies, and which are its neighbours.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::axis::OFFSETS;
+use super::partition::Partition;
+use super::{LANES, Lanes, REACH, Shape};
+use crate::math::Vec3;
+
+/// The place of a block in the box: the block along x, and the points along y and z.
+type Place = [usize; 3];
+
+/// Blocks are stored in strips of this many rows, so that the nine planes which the stencil reads
+/// stay in the second-level cache.
+const STRIP: usize = 32;
+const NEIGHBOURS: usize = 4 * REACH + 2;
+
+/// Eight points along x. No block lies wholly outside the sphere.
+pub struct Block {
+    /// Indices into a field: eight along y, eight along z, then the blocks before and after along x.
+    pub(super) neighbours: [u32; NEIGHBOURS],
+    pub(super) place: [u16; 3],
+    /// One bit for each lane that lies in the sphere.
+    pub(super) inside: u8,
+}
+
+/// What one other domain needs of this one, and how many ghosts it gives in return.
+pub(super) struct Border {
+    pub domain: usize,
+    pub sent: Vec<u32>,
+    pub received: usize,
+}
+
+pub struct Mesh {
+    pub shape: Shape,
+    pub blocks: Vec<Block>,
+    /// The blocks before this one have no neighbour in another domain.
+    pub(super) interior: usize,
+    pub(super) ghosts: usize,
+    /// Coordinates and spacings along x, by block.
+    pub(super) x: Vec<Lanes>,
+    pub(super) dx: Vec<Lanes>,
+}
+
+/// Finds neighbours in the sphere.
+struct Rows {
+    blocks: Vec<Range<usize>>,
+    lengths: [usize; 3],
+}
+
+impl Rows {
+    fn around(&self, [x, y, z]: Place) -> [Option<Place>; NEIGHBOURS] {
+        std::array::from_fn(|n| {
+            let (mut place, axis) = ([x, y, z], [1, 2, 0][n / OFFSETS.len()]);
+            let offset = if axis == 0 { [-1, 1][n % 2] } else { OFFSETS[n % OFFSETS.len()] };
+            place[axis] = place[axis].checked_add_signed(offset).filter(|&i| i < self.lengths[axis])?;
+            self.blocks[self.index(place)].contains(&place[0]).then_some(place)
+        })
+    }
+
+    fn index(&self, [_, y, z]: Place) -> usize {
+        y + self.lengths[1] * z
+    }
+}
+
+impl Mesh {
+    pub(super) fn new(shape: &Shape, domains: usize, own: usize) -> (Self, Vec<Border>) {
+        let partition = Partition::new(shape, domains);
+        let rows = Rows {
+            blocks: shape.rows().map(|(y, z)| shape.row_blocks(y, z)).collect(),
+            lengths: shape.lengths(),
+        };
+        let everywhere = shape
+            .rows()
+            .flat_map(|(y, z)| rows.blocks[rows.index([0, y, z])].clone().map(move |x| [x, y, z]));
+        let foreign =
+            |place| rows.around(place).into_iter().flatten().filter(|&other| partition.owner(other) != own);
+        let mut owned: Vec<_> = everywhere.filter(|&place| partition.owner(place) == own).collect();
+        let on_border = |place| domains > 1 && foreign(place).next().is_some();
+        owned.sort_by_cached_key(|&[x, y, z]| (on_border([x, y, z]), y / STRIP, z, y, x));
+        let interior = owned.partition_point(|&place| !on_border(place));
+
+        // The stencil is symmetric, so both sides of a border list the same blocks in the same order.
+        let reversed = |[x, y, z]: Place| [z, y, x];
+        let mut crossings: BTreeMap<usize, (BTreeSet<Place>, BTreeSet<Place>)> = BTreeMap::new();
+        for &place in &owned[interior..] {
+            for other in foreign(place) {
+                let (sent, received) = crossings.entry(partition.owner(other)).or_default();
+                sent.insert(reversed(place));
+                received.insert(reversed(other));
+            }
+        }
+        let ghosts: Vec<_> =
+            crossings.values().flat_map(|(_, received)| received).map(|&p| reversed(p)).collect();
+
+        let zero = owned.len();
+        let mut indices = vec![Vec::new(); rows.blocks.len()];
+        for (index, &place) in (0..).zip(&owned).chain((zero + 1..).zip(&ghosts)) {
+            let row = &mut indices[rows.index(place)];
+            row.resize(row.len().max(place[0] + 1), 0);
+            row[place[0]] = u32::try_from(index).expect("a domain has fewer than 2³² blocks");
+        }
+        let index = |place: Place| indices[rows.index(place)][place[0]];
+        let blocks = owned.iter().map(|&[x, y, z]| {
+            let row = shape.row(y, z);
+            Block {
+                neighbours: rows.around([x, y, z]).map(|other| other.map_or(zero as u32, index)),
+                place: [x, y, z].map(|i| u16::try_from(i).expect("the input limits the length of an axis")),
+                inside: (0..LANES).map(|lane| u8::from(row.contains(&(x * LANES + lane))) << lane).sum(),
+            }
+        });
+        let borders = crossings.iter().map(|(&domain, (sent, received))| Border {
+            domain,
+            sent: sent.iter().map(|&place| index(reversed(place))).collect(),
+            received: received.len(),
+        });
+        let mesh = Self {
+            blocks: blocks.collect(),
+            interior,
+            ghosts: ghosts.len(),
+            x: Self::by_block(&shape.axes[0].points),
+            dx: Self::by_block(&shape.axes[0].spacings),
+            shape: shape.clone(),
+        };
+        (mesh, borders.collect())
+    }
+
+    /// Packs values along x into blocks; the last value fills the last block.
+    pub fn by_block(values: &[f64]) -> Vec<Lanes> {
+        values.chunks(LANES).map(|chunk| Lanes::from_fn(|lane| chunk[lane.min(chunk.len() - 1)])).collect()
+    }
+
+    /// A block's number along x, and its point along y and z.
+    #[inline(always)]
+    pub fn index(&self, block: usize) -> Place {
+        let [x, y, z] = self.blocks[block].place;
+        [x.into(), y.into(), z.into()]
+    }
+
+    #[inline(always)]
+    pub fn coordinates(&self, block: usize) -> (Lanes, f64, f64) {
+        let [x, y, z] = self.index(block);
+        (self.x[x], self.shape.axes[1].points[y], self.shape.axes[2].points[z])
+    }
+
+    /// The volume that each point stands for.
+    #[inline(always)]
+    pub fn volume(&self, block: usize) -> Lanes {
+        let [x, y, z] = self.index(block);
+        self.dx[x] * (self.shape.axes[1].spacings[y] * self.shape.axes[2].spacings[z])
+    }
+
+    /// The values, with those outside the sphere set to zero.
+    #[inline(always)]
+    pub fn confine(&self, block: usize, values: Lanes) -> Lanes {
+        let inside = self.blocks[block].inside;
+        Lanes::from_fn(|lane| if inside >> lane & 1 == 1 { values.0[lane] } else { 0.0 })
+    }
+
+    /// A function of position on one block, and zero outside the sphere.
+    pub fn sample(&self, block: usize, function: impl Fn(Vec3) -> f64) -> Lanes {
+        let (x, y, z) = self.coordinates(block);
+        self.confine(block, x.map(|x| function(Vec3::new(x, y, z))))
+    }
+
+    /// The blocks that have a point within `radius` of `centre`.
+    pub fn blocks_near(&self, centre: Vec3, radius: f64) -> Vec<usize> {
+        let is_near = |&block: &usize| {
+            let (x, y, z) = self.coordinates(block);
+            Vec3::new(centre.x.clamp(x.0[0], x.0[LANES - 1]), y, z).distance(centre) <= radius
+        };
+        (0..self.blocks.len()).filter(is_near).collect()
+    }
+}

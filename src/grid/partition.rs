@@ -1,0 +1,65 @@
+//! Cuts the sphere into domains with equal numbers of blocks.
+//!
+//! Rows along x stay whole, so domains are pencils in three dimensions and strips in two. In one
+//! dimension the single row is cut between blocks.
+
+use super::Shape;
+
+/// The smallest piece that is given to a domain.
+pub(super) struct Cell {
+    place: [usize; 2],
+    blocks: usize,
+}
+
+pub(super) fn cells(shape: &Shape) -> Vec<Cell> {
+    if shape.dimensions == 1 {
+        return shape.row_blocks(0, 0).map(|x| Cell { place: [x, 0], blocks: 1 }).collect();
+    }
+    let rows = shape.rows().map(|(y, z)| Cell { place: [y, z], blocks: shape.row_blocks(y, z).len() });
+    rows.filter(|cell| cell.blocks > 0).collect()
+}
+
+pub(super) struct Partition<'a> {
+    shape: &'a Shape,
+    owners: Vec<u32>,
+}
+
+impl<'a> Partition<'a> {
+    pub fn new(shape: &'a Shape, domains: usize) -> Self {
+        let [_, ny, nz] = shape.lengths();
+        let mut cells = cells(shape);
+        let mut partition = Self { shape, owners: vec![0; cells.len().max(ny * nz)] };
+        partition.bisect(&mut cells, 0, domains);
+        partition
+    }
+
+    /// Halves the longer side, again and again, in proportion to the domains on either side.
+    fn bisect(&mut self, cells: &mut [Cell], first: usize, domains: usize) {
+        if domains == 1 {
+            let ny = self.shape.axes[1].len();
+            return cells
+                .iter()
+                .for_each(|cell| self.owners[cell.place[0] + ny * cell.place[1]] = first as u32);
+        }
+        let extent = |a: usize| {
+            let places = cells.iter().map(|cell| cell.place[a]);
+            places.clone().max().unwrap_or(0) - places.min().unwrap_or(0)
+        };
+        let longer = usize::from(extent(1) >= extent(0));
+        cells.sort_by_key(|cell| (cell.place[longer], cell.place[1 - longer]));
+        let lower = domains / 2;
+        let mut remaining = cells.iter().map(|cell| cell.blocks).sum::<usize>() * lower / domains;
+        let fitting = cells
+            .iter()
+            .take_while(|cell| remaining.checked_sub(cell.blocks).map(|r| remaining = r).is_some());
+        let cut = fitting.count().clamp(lower, cells.len() - (domains - lower));
+        let (below, above) = cells.split_at_mut(cut);
+        self.bisect(below, first, lower);
+        self.bisect(above, first + lower, domains - lower);
+    }
+
+    /// The domain of the block at (x, y, z), which must touch the sphere.
+    pub fn owner(&self, [x, y, z]: [usize; 3]) -> usize {
+        self.owners[if self.shape.dimensions == 1 { x } else { y + self.shape.axes[1].len() * z }] as usize
+    }
+}

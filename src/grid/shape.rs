@@ -1,0 +1,80 @@
+//! The whole grid's geometry, which is small enough for every rank to hold.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, LANES};
+use crate::math::Vec3;
+
+/// The points of three axes that lie in a sphere. One dimension uses x; two use x and y.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shape {
+    pub dimensions: usize,
+    pub radius: f64,
+    pub spacing: f64,
+    pub outer_spacing: f64,
+    pub axes: [Axis; 3],
+}
+
+impl Shape {
+    /// A grid with `spacing` in the box ± `fine_extent`, which widens to `outer_spacing` beyond.
+    pub fn new(dimensions: usize, radius: f64, spacing: f64, outer_spacing: f64, fine_extent: Vec3) -> Self {
+        let axis = |a| {
+            if a < dimensions {
+                Axis::new(radius, spacing, outer_spacing, fine_extent[a])
+            } else {
+                Axis::absent()
+            }
+        };
+        Self { dimensions, radius, spacing, outer_spacing, axes: std::array::from_fn(axis) }
+    }
+
+    /// The numbers of points along x, y and z.
+    pub fn lengths(&self) -> [usize; 3] {
+        self.axes.each_ref().map(Axis::len)
+    }
+
+    /// The x indices of a row that lie in the sphere.
+    pub fn row(&self, y: usize, z: usize) -> Range<usize> {
+        let [xs, ys, zs] = self.axes.each_ref().map(|axis| &axis.points);
+        let room = self.radius.powi(2) * (1.0 + 1e-11) - (ys[y].powi(2) + zs[z].powi(2));
+        let outside = xs[..xs.len().div_ceil(2)].partition_point(|x| x * x > room);
+        if room < 0.0 { 0..0 } else { outside..xs.len() - outside }
+    }
+
+    /// The blocks along x that hold a row's points.
+    pub fn row_blocks(&self, y: usize, z: usize) -> Range<usize> {
+        let row = self.row(y, z);
+        row.start / LANES..row.end.div_ceil(LANES)
+    }
+
+    /// The (y, z) of every row of the box.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let [_, ny, nz] = self.lengths();
+        (0..nz).flat_map(move |z| (0..ny).map(move |y| (y, z)))
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.rows().map(|(y, z)| self.row(y, z).len()).sum()
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.rows().map(|(y, z)| self.row_blocks(y, z).len()).sum()
+    }
+
+    /// The most domains that the grid can be cut into.
+    pub fn most_domains(&self) -> usize {
+        super::partition::cells(self).len()
+    }
+
+    /// The axes from the fastest to the one along which slabs are cut. That is the last axis that
+    /// the system has, unless it has only x.
+    pub fn slab_order(&self) -> [usize; 3] {
+        if self.dimensions == 2 { [0, 2, 1] } else { [0, 1, 2] }
+    }
+
+    pub fn kinetic_bound(&self) -> f64 {
+        self.axes.iter().map(Axis::kinetic_bound).sum()
+    }
+}

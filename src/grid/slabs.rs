@@ -1,0 +1,159 @@
+//! Moves fields between the blocks of the sphere and dense slabs of the box around it.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use super::{Grid, LANES, Mesh, simd};
+use crate::parallel::{Comm, Counts};
+
+/// Each rank holds some planes of the box, in the order of [`super::Shape::slab_order`].
+pub struct Slabs<T> {
+    comm: Comm,
+    /// The planes of this rank, and the values in each.
+    pub planes: Range<usize>,
+    pub plane_len: usize,
+    width: usize,
+    /// The blocks that are moved, in the order of sending, and the place of each in that order.
+    order: Vec<u32>,
+    slots: Vec<u32>,
+    /// Where in the slab each received block starts, and which of them lie in each plane.
+    offsets: Vec<usize>,
+    by_plane: Vec<Vec<u32>>,
+    sent: Counts,
+    received: Counts,
+    outgoing: Vec<[T; LANES]>,
+    incoming: Vec<[T; LANES]>,
+}
+
+impl<T: Pod + Send + Sync> Slabs<T> {
+    /// For a field that is spread over the domains of one orbital group.
+    pub fn of_domains(grid: &Grid) -> Self {
+        Self::new(&grid.mesh, 0..grid.mesh.blocks.len(), &grid.team.domains)
+    }
+
+    /// For a field of which every rank of the team holds its share.
+    pub fn of_shares(grid: &Grid) -> Self {
+        Self::new(&grid.mesh, grid.share.clone(), &grid.team.all)
+    }
+
+    fn new(mesh: &Mesh, blocks: Range<usize>, comm: &Comm) -> Self {
+        let [width, ny, nz] = mesh.shape.lengths();
+        let plane_count = mesh.shape.axes[mesh.shape.slab_order()[2]].len();
+        let plane_len = width * ny * nz / plane_count;
+        let start = |i: u32| {
+            let [x, y, z] = mesh.index(blocks.start + i as usize);
+            x * LANES + width * (y + ny * z)
+        };
+        let mut order: Vec<_> = (0..blocks.len() as u32).collect();
+        order.sort_by_cached_key(|&i| start(i));
+        let mut slots = vec![0; order.len()];
+        (0..).zip(&order).for_each(|(slot, &i)| slots[i as usize] = slot);
+
+        let starts: Vec<_> = order.iter().map(|&i| start(i)).collect();
+        let before = |plane: usize| starts.partition_point(|&start| start < plane * plane_len);
+        let sent: Vec<_> =
+            comm.shares(plane_count).map(|planes| before(planes.end) - before(planes.start)).collect();
+        let received = comm.exchange_lengths(&sent);
+        let mut offsets = vec![0; received.iter().sum()];
+        comm.exchange(
+            &starts,
+            &Counts::of::<usize>(sent.clone()),
+            &mut offsets,
+            &Counts::of::<usize>(received.clone()),
+        );
+
+        let planes = comm.share(plane_count);
+        let mut by_plane = vec![Vec::new(); planes.len()];
+        for (slot, offset) in (0..).zip(&mut offsets) {
+            *offset -= planes.start * plane_len;
+            by_plane[*offset / plane_len].push(slot);
+        }
+        Self {
+            comm: comm.clone(),
+            outgoing: bytemuck::zeroed_vec(if comm.size > 1 { order.len() } else { 0 }),
+            incoming: bytemuck::zeroed_vec(if comm.size > 1 { offsets.len() } else { 0 }),
+            sent: Counts::of::<[T; LANES]>(sent),
+            received: Counts::of::<[T; LANES]>(received),
+            planes,
+            plane_len,
+            width,
+            order,
+            slots,
+            offsets,
+            by_plane,
+        }
+    }
+
+    pub fn zeros(&self) -> Vec<T> {
+        bytemuck::zeroed_vec(self.planes.len() * self.plane_len)
+    }
+
+    /// Fills the slab with `values` of the blocks, which count from the first that this rank moves.
+    pub fn gather(&mut self, values: impl Fn(usize) -> [T; LANES] + Sync, slab: &mut [T]) {
+        let Self { order, offsets, by_plane, width, plane_len, .. } = self;
+        let alone = self.comm.size == 1;
+        if !alone {
+            simd::update(
+                &mut self.outgoing,
+                #[inline(always)]
+                |slot, out| *out = values(order[slot] as usize),
+            );
+            self.comm.exchange(&self.outgoing, &self.sent, &mut self.incoming, &self.received);
+        }
+        let incoming = &self.incoming;
+        simd::for_chunks(slab, *plane_len, |start, plane| {
+            plane.fill(T::zeroed());
+            simd::Isa::best().run(
+                #[inline(always)]
+                || {
+                    for &slot in &by_plane[start / *plane_len] {
+                        let block = if alone {
+                            values(order[slot as usize] as usize)
+                        } else {
+                            incoming[slot as usize]
+                        };
+                        let offset = offsets[slot as usize] - start;
+                        match *width - offset % *width {
+                            LANES.. => plane[offset..offset + LANES].copy_from_slice(&block),
+                            rest => plane[offset..offset + rest].copy_from_slice(&block[..rest]),
+                        }
+                    }
+                },
+            );
+        });
+    }
+
+    /// Hands each block its values from the slab, those outside the sphere included.
+    pub fn scatter<U: Send>(
+        &mut self,
+        slab: &[T],
+        blocks: &mut [U],
+        take: impl Fn(usize, &mut U, [T; LANES]) + Sync,
+    ) {
+        let Self { offsets, slots, width, .. } = self;
+        let read = |slot: usize| {
+            let (mut block, offset) = ([T::zeroed(); LANES], offsets[slot]);
+            match *width - offset % *width {
+                LANES.. => block.copy_from_slice(&slab[offset..offset + LANES]),
+                rest => block[..rest].copy_from_slice(&slab[offset..offset + rest]),
+            }
+            block
+        };
+        if self.comm.size == 1 {
+            return simd::update(
+                blocks,
+                #[inline(always)]
+                |i, out| take(i, out, read(slots[i] as usize)),
+            );
+        }
+        simd::update(&mut self.incoming, |slot, out| *out = read(slot));
+        self.comm.exchange(&self.incoming, &self.received, &mut self.outgoing, &self.sent);
+        let returned = &self.outgoing;
+        simd::update(
+            blocks,
+            #[inline(always)]
+            |i, out| take(i, out, returned[slots[i] as usize]),
+        );
+    }
+}

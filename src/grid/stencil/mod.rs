@@ -1,0 +1,106 @@
+//! The fused stencil: kinetic energy, local potential, shift and scale in one pass.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod kernel;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use super::axis::OFFSETS;
+use super::simd::{self, Isa, Kind};
+use super::{Grid, LANES, Lanes, Mesh, Pair, REACH, Real, Wave};
+use crate::math::Complex;
+use crate::profile::Stage;
+
+/// The operator `scale` · (H - `root`).
+#[derive(Clone, Copy)]
+pub struct Factor {
+    pub scale: f64,
+    pub root: Complex,
+}
+
+impl Factor {
+    /// H itself.
+    pub const PLAIN: Self = Self { scale: 1.0, root: Complex::ZERO };
+}
+
+/// The kinetic energy's elements between each point and its neighbours, axis by axis.
+pub struct Stencil {
+    x: Vec<[Lanes; 2 * REACH]>,
+    y: Vec<[f64; 2 * REACH]>,
+    z: Vec<[f64; 2 * REACH]>,
+    isa: Isa,
+}
+
+impl Stencil {
+    pub fn new(mesh: &Mesh, isa: Isa) -> Self {
+        let [x, y, z] = &mesh.shape.axes;
+        let across = |block: usize, k| Lanes::from_fn(|lane| x.kinetic((block * LANES + lane) as isize, k));
+        let along = |axis: &super::Axis| {
+            (0..axis.len() as isize).map(|i| OFFSETS.map(|k| axis.kinetic(i, k))).collect()
+        };
+        Self {
+            x: (0..mesh.x.len()).map(|block| OFFSETS.map(|k| across(block, k))).collect(),
+            y: along(y),
+            z: along(z),
+            isa,
+        }
+    }
+
+    /// The kinetic energy's diagonal, to which a potential is added for [`Self::apply`].
+    pub fn diagonal(grid: &Grid) -> Real {
+        let (mut field, mesh) = (grid.zeros(), &grid.mesh);
+        let [x, y, z] = mesh
+            .shape
+            .axes
+            .each_ref()
+            .map(|axis| Vec::from_iter((0..axis.len()).map(|i| axis.kinetic(i as isize, 0))));
+        let x = Mesh::by_block(&x);
+        simd::update(&mut field, |block, out| {
+            let [i, j, k] = mesh.index(block);
+            *out = x[i] + (y[j] + z[k]);
+        });
+        field
+    }
+
+    /// out = scale · (H - root) · input, where H has this stencil beside the given diagonal.
+    pub fn apply(&self, grid: &Grid, diagonal: &[Lanes], factor: Factor, input: &mut Wave, out: &mut [Pair]) {
+        let mesh = &grid.mesh;
+        let lengths = [self.x.len(), self.y.len(), self.z.len()];
+        assert_eq!(lengths, [mesh.x.len(), mesh.shape.axes[1].len(), mesh.shape.axes[2].len()]);
+        assert_eq!([input.len(), out.len(), diagonal.len()], [mesh.blocks.len(); 3]);
+        assert_eq!(input.with_ghosts().len(), mesh.blocks.len() + 1 + mesh.ghosts);
+        let sweep = |input: &[Pair], first: usize, out: &mut [Pair]| {
+            let _stage = Stage::Stencil.enter();
+            let task = kernel::Task { stencil: self, mesh, diagonal, factor, input };
+            simd::for_chunks(out, simd::CHUNK, |start, out| {
+                // SAFETY: the instruction set was detected. By the assertions above, the tables
+                // and fields belong to this mesh. Interior blocks, which are swept without the
+                // ghosts, refer to none.
+                unsafe {
+                    match self.isa.0 {
+                        #[cfg(target_arch = "x86_64")]
+                        Kind::Avx512 => self.isa.run(
+                            #[inline(always)]
+                            || task.sweep::<avx512::Avx512>(first + start, out),
+                        ),
+                        #[cfg(target_arch = "x86_64")]
+                        Kind::Avx2 => self.isa.run(
+                            #[inline(always)]
+                            || task.sweep::<avx2::Avx2>(first + start, out),
+                        ),
+                        Kind::Portable => task.sweep::<Lanes>(first + start, out),
+                    }
+                }
+            });
+        };
+        let (interior, border) = out.split_at_mut(mesh.interior);
+        grid.exchange_during(input, |own| sweep(own, 0, interior));
+        if !border.is_empty() {
+            sweep(input.with_ghosts(), mesh.interior, border);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+use super::*;
+use crate::grid::Shape;
+use crate::math::{Vec3, noise, peak};
+use crate::parallel::Team;
+
+fn graded(dimensions: usize, spacing: f64) -> Grid {
+    Grid::new(&Shape::new(dimensions, 7.0, spacing, 2.0 * spacing, Vec3::splat(0.5)), &Team::solo())
+}
+
+fn apply(grid: &Grid, isa: Isa, factor: Factor, input: &mut Wave) -> Wave {
+    let mut dirty = grid.wave(|_| Complex::new(f64::NAN, 7.0));
+    Stencil::new(&grid.mesh, isa).apply(grid, &Stencil::diagonal(grid), factor, input, &mut dirty);
+    dirty
+}
+
+fn rough(grid: &Grid, seed: f64) -> Wave {
+    let at = |r: Vec3, seed: f64| noise((r.dot(Vec3::new(1.0, 17.3, 301.7)) + seed).to_bits());
+    grid.wave(|r| Complex::new(at(r, seed), at(r, -seed)))
+}
+
+fn distance(grid: &Grid, a: &Wave, b: &Wave) -> f64 {
+    grid.sum(|i| [(a[i] - b[i]).norm_sqr()])[0].sqrt()
+}
+
+#[test]
+fn every_instruction_set_matches_the_portable_kernel() {
+    let factor = Factor { scale: 0.3, root: Complex::new(1.5, -0.7) };
+    for grid in (1..=3).map(|dimensions| graded(dimensions, 0.4)) {
+        let mut input = rough(&grid, 1.0);
+        let portable = apply(&grid, Isa(Kind::Portable), factor, &mut input);
+        for isa in Isa::available() {
+            assert!(distance(&grid, &apply(&grid, isa, factor, &mut input), &portable) < 1e-11, "{isa:?}");
+        }
+    }
+}
+
+#[test]
+fn kinetic_energy_of_a_gaussian_converges_at_eighth_order() {
+    let factor = Factor { scale: 2.0, root: Complex::new(0.2, 0.4) };
+    for dimensions in 1..=3 {
+        let errors = [0.2, 0.1].map(|spacing| {
+            let grid = Grid::new(&Shape::new(dimensions, 5.0, spacing, spacing, Vec3::ZERO), &Team::solo());
+            let gaussian = |r: Vec3| Complex::new(0.6, 0.8) * (-r.length_squared()).exp();
+            let exact = grid
+                .wave(|r| 2.0 * (dimensions as f64 - 2.0 * r.length_squared() - factor.root) * gaussian(r));
+            distance(&grid, &apply(&grid, Isa::best(), factor, &mut grid.wave(gaussian)), &exact)
+        });
+        assert!((200.0..280.0).contains(&(errors[0] / errors[1])), "{errors:?}");
+    }
+}
+
+#[test]
+fn graded_kinetic_energy_is_accurate_symmetric_and_bounded() {
+    let grid = graded(3, 0.2);
+    let gaussian = |r: Vec3| Complex::from((-0.5 * r.length_squared()).exp());
+    let exact = grid.wave(|r| 0.5 * (3.0 - r.length_squared()) * gaussian(r));
+    assert!(
+        distance(&grid, &apply(&grid, Isa::best(), Factor::PLAIN, &mut grid.wave(gaussian)), &exact) < 2e-4
+    );
+
+    let (mut a, mut b) = (rough(&grid, 1.0), rough(&grid, 2.0));
+    let (ta, tb) =
+        (apply(&grid, Isa::best(), Factor::PLAIN, &mut a), apply(&grid, Isa::best(), Factor::PLAIN, &mut b));
+    let [ab, ba] = grid.sum(|i| [(a[i].conj() * tb[i]).re, (ta[i].conj() * b[i]).re]);
+    assert!((ab / ba - 1.0).abs() < 1e-11);
+
+    let growth = (0..40).map(|_| {
+        let next = apply(&grid, Isa::best(), Factor::PLAIN, &mut a);
+        let [after, before] = grid.sum(|i| [next[i].norm_sqr(), a[i].norm_sqr()]);
+        a = next;
+        (after / before).sqrt()
+    });
+    assert!((0.85..1.0).contains(&(peak(growth) / grid.mesh.shape.kinetic_bound())));
+}

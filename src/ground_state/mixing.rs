@@ -1,0 +1,87 @@
+//! Pulay's mixing of potentials.
+
+use std::collections::VecDeque;
+
+use faer::Mat;
+
+use crate::grid::{Grid, Lanes, Real};
+use crate::math::dense::symmetric_eigen;
+
+const HISTORY: usize = 10;
+/// The part of the best residual that is added to the best input.
+const STEP: f64 = 0.7;
+
+/// One iteration, on this rank's share, for each spin.
+struct Iterate {
+    input: Vec<Vec<Lanes>>,
+    residual: Vec<Vec<Lanes>>,
+}
+
+#[derive(Default)]
+pub struct Mixer {
+    history: VecDeque<Iterate>,
+}
+
+impl Mixer {
+    /// Records that `input` gave `output`, and returns the root mean square difference that an
+    /// electron feels.
+    pub fn record(&mut self, grid: &Grid, input: &[Real], output: &[Real], density: &[Real]) -> f64 {
+        if self.history.len() == HISTORY {
+            self.history.pop_front();
+        }
+        let residual = input
+            .iter()
+            .zip(output)
+            .map(|(a, b)| grid.share.clone().map(|block| b[block] - a[block]).collect());
+        let input = input.iter().map(|input| input[grid.share.clone()].to_vec());
+        self.history.push_back(Iterate { input: input.collect(), residual: residual.collect() });
+        let last = self.history.len() - 1;
+        let electrons: f64 =
+            density.iter().map(|density| grid.integrate_shares(|block| density[block])).sum();
+        (self.overlap(grid, density, last, last) / electrons).sqrt()
+    }
+
+    fn overlap(&self, grid: &Grid, density: &[Real], i: usize, j: usize) -> f64 {
+        let (first, channels) =
+            (grid.share.start, self.history[i].residual.iter().zip(&self.history[j].residual));
+        let overlap = |((a, b), density): ((&Vec<Lanes>, &Vec<Lanes>), &Real)| {
+            grid.integrate_shares(|block| a[block - first] * b[block - first] * density[block])
+        };
+        channels.zip(density).map(overlap).sum()
+    }
+
+    /// The weights, adding up to one, that make the residual least.
+    fn weights(&self, grid: &Grid, density: &[Real]) -> Option<Vec<f64>> {
+        let n = self.history.len();
+        let overlaps =
+            Mat::from_fn(n, n, |i, j| if i >= j { self.overlap(grid, density, i, j) } else { 0.0 });
+        let scale = |i: usize| overlaps[(i, i)].sqrt().recip();
+        let (values, vectors) =
+            symmetric_eigen(&Mat::from_fn(n, n, |i, j| scale(i) * overlaps[(i, j)] * scale(j)))?;
+        let along: Vec<f64> = (0..n)
+            .map(|k| (0..n).map(|j| vectors[(j, k)] * scale(j)).sum::<f64>() / (values[k] + 1e-10))
+            .collect();
+        let weights: Vec<_> =
+            (0..n).map(|i| scale(i) * (0..n).map(|k| vectors[(i, k)] * along[k]).sum::<f64>()).collect();
+        let total: f64 = weights.iter().sum();
+        Some(weights.into_iter().map(|weight| weight / total).collect())
+    }
+
+    /// The next input. With a residual of exactly zero, that is the present one.
+    pub fn next(&self, grid: &Grid, density: &[Real], potential: &mut [Real]) {
+        let Some(weights) = self.weights(grid, density) else { return };
+        let (first, history) = (grid.share.start, &self.history);
+        for (spin, potential) in potential.iter_mut().enumerate() {
+            grid.update_share(potential, |block, out| {
+                let term = |iterate: &Iterate| {
+                    iterate.input[spin][block - first] + iterate.residual[spin][block - first] * STEP
+                };
+                *out = history
+                    .iter()
+                    .zip(&weights)
+                    .fold(Lanes::ZERO, |sum, (iterate, &weight)| sum + term(iterate) * weight);
+            });
+            grid.complete(potential);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The self-consistent ground state.
+
+mod eigensolver;
+mod mixing;
+mod occupations;
+mod scf;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use scf::solve;
+
+use crate::atoms::System;
+use crate::grid::{Grid, Lanes, Real, simd};
+use crate::hamiltonian::Functional;
+
+/// The physical model, apart from its discretisation.
+#[derive(Clone)]
+pub struct Theory {
+    pub system: System,
+    /// None for a model potential, whose one electron meets no other.
+    pub functional: Option<Functional>,
+    /// The electrons in each spin channel: one channel without spin, or up and down.
+    pub electrons: Vec<f64>,
+}
+
+impl Theory {
+    /// The electrons that one orbital holds.
+    pub fn capacity(&self) -> f64 {
+        if self.functional.is_some() && self.electrons.len() == 1 { 2.0 } else { 1.0 }
+    }
+
+    /// The occupied orbitals, unless a degenerate level is partly filled.
+    pub fn orbital_count(&self) -> usize {
+        self.electrons.iter().map(|electrons| (electrons / self.capacity()).ceil() as usize).sum()
+    }
+
+    /// The orbitals that the eigensolver carries for one spin: the occupied ones, and enough
+    /// empty ones to hold a degenerate level and to open a gap above it.
+    pub fn bands(&self, spin: usize) -> usize {
+        let occupied = (self.electrons[spin] / self.capacity()).ceil() as usize;
+        match &self.system {
+            _ if occupied == 0 => 0,
+            System::Model(model) if model.level == 0 => 2,
+            System::Model(model) => model.level + 5,
+            System::Molecule(_) => occupied + (occupied / 5).max(3),
+        }
+        .next_multiple_of(2)
+    }
+
+    /// Z in the potential -Z/r that a distant electron feels.
+    pub fn asymptotic_charge(&self) -> f64 {
+        let screening = self
+            .functional
+            .map_or(0.0, |functional| self.electrons.iter().sum::<f64>() - functional.hole_charge());
+        self.system.ionic_charge() - screening
+    }
+}
+
+/// An occupied orbital.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Level {
+    pub energy: f64,
+    pub occupation: f64,
+    pub spin: usize,
+}
+
+/// What is known of a ground state besides its fields.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Levels {
+    /// In rising order.
+    pub occupied: Vec<Level>,
+    /// The Hamiltonian's lowest eigenvalue.
+    pub lowest: f64,
+    pub total_energy: Option<f64>,
+    pub iterations: usize,
+}
+
+pub struct GroundState {
+    pub levels: Levels,
+    /// This rank's share of each occupied orbital.
+    pub orbitals: Vec<Vec<Lanes>>,
+    /// For each spin, the whole local potential, of which the orbitals are eigenvectors.
+    pub potential: Vec<Real>,
+}
+
+/// The density of each spin, from the shares of orbitals with their spins and occupations.
+pub fn density<'a>(
+    grid: &Grid,
+    spins: usize,
+    orbitals: impl IntoIterator<Item = (Level, &'a [Lanes])>,
+) -> Vec<Real> {
+    let (mut density, mesh, first): (Vec<Real>, _, _) =
+        (vec![grid.zeros(); spins], &grid.mesh, grid.share.start);
+    for (level, values) in orbitals {
+        let share = &mut density[level.spin][grid.share.clone()];
+        simd::update(share, |i, out| {
+            *out += values[i] * values[i] * level.occupation / mesh.volume(first + i)
+        });
+    }
+    density.iter_mut().for_each(|density| grid.complete(density));
+    density
+}

@@ -1,0 +1,29 @@
+//! Fills levels from below, and shares a partly filled degenerate level evenly.
+
+/// Levels closer than this count as one. The grid splits degenerate levels by less.
+const DEGENERACY: f64 = 0.005;
+
+/// The occupation of each of the rising `energies`.
+pub fn fill(energies: &[f64], electrons: f64, capacity: f64) -> Vec<f64> {
+    let Some(highest) = ((electrons / capacity).ceil() as usize).checked_sub(1) else {
+        return vec![0.0; energies.len()];
+    };
+    let below = energies.partition_point(|&energy| energy < energies[highest] - DEGENERACY);
+    let through = energies.partition_point(|&energy| energy <= energies[highest] + DEGENERACY);
+    let shared = (electrons - capacity * below as f64) / (through - below) as f64;
+    let occupation = |i| if i < below { capacity } else { shared };
+    (0..energies.len()).map(|i| if i < through { occupation(i) } else { 0.0 }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_degenerate_level_is_shared_evenly() {
+        let energies = [-1.0, -0.5001, -0.5, -0.4999, 0.1];
+        assert_eq!(fill(&energies, 5.0, 2.0), [2.0, 1.0, 1.0, 1.0, 0.0]);
+        assert_eq!(fill(&energies, 8.0, 2.0), [2.0, 2.0, 2.0, 2.0, 0.0]);
+        assert_eq!(fill(&energies, 1.0, 1.0), [1.0, 0.0, 0.0, 0.0, 0.0]);
+    }
+}

@@ -1,0 +1,150 @@
+//! The loops that make orbitals and potential agree.
+
+use super::eigensolver::Subspace;
+use super::mixing::Mixer;
+use super::{GroundState, Level, Levels, Theory, density, occupations};
+use crate::atoms::{Model, System};
+use crate::error::{Error, Result};
+use crate::grid::{Grid, Lanes, Real, simd};
+use crate::hamiltonian::{Functional, Hamiltonian, Interaction, ions};
+use crate::math::{Vec3, peak};
+
+/// In hartree, for the potential and for the orbitals' residuals. In weak light fewer than 1e-5
+/// electrons leave, and a ground state that is any less still shows as false peaks.
+const TOLERANCE: f64 = 1e-9;
+const MOST_ITERATIONS: usize = 150;
+
+/// Finds the ground state, and tells `progress` each iteration's number and error.
+pub fn solve(grid: &Grid, theory: &Theory, progress: &mut dyn FnMut(usize, f64)) -> Result<GroundState> {
+    match (&theory.system, theory.functional) {
+        (System::Model(model), _) => one_electron(grid, theory, model),
+        (System::Molecule(_), functional) => {
+            molecule(grid, theory, functional.expect("atoms have a functional"), progress)
+        }
+    }
+}
+
+fn unconverged(error: f64) -> Error {
+    Error::failure(format!(
+        "the ground state did not converge: its error is {error:.1e} Ha after {MOST_ITERATIONS} iterations, and \
+         {TOLERANCE:.0e} is needed. Check the geometry, charge and multiplicity; an unbound highest level or two \
+         levels that cross are the usual causes"
+    ))
+}
+
+fn one_electron(grid: &Grid, theory: &Theory, model: &Model) -> Result<GroundState> {
+    let mut hamiltonian = Hamiltonian::new(grid, &theory.system, 1);
+    let mut subspace = Subspace::guess(grid, 0, theory.bands(0), &[Vec3::ZERO]);
+    let mut potential = ions::potential(grid, &theory.system);
+    let origin = grid.sample(|r| f64::from(r == Vec3::ZERO));
+    let (mesh, first, wanted) = (&grid.mesh, grid.share.start, model.level + 1);
+    let mut error = f64::INFINITY;
+    for iterations in 1..=MOST_ITERATIONS {
+        hamiltonian.set_potential(0, |block| potential[block]);
+        subspace.refine(grid, &hamiltonian, wanted, TOLERANCE.max(1e-3 * error.min(0.1)), 10)?;
+        let miss = model.exact_energy().map_or(0.0, |exact| exact - subspace.energies[0]);
+        error = subspace.residual(wanted).max(miss.abs());
+        if error < TOLERANCE {
+            let level = Level { energy: subspace.energies[model.level], occupation: 1.0, spin: 0 };
+            let levels = Levels {
+                occupied: vec![level],
+                lowest: subspace.energies[0],
+                total_energy: Some(level.energy),
+                iterations,
+            };
+            return Ok(GroundState {
+                levels,
+                orbitals: vec![subspace.vector(model.level).to_vec()],
+                potential: vec![potential],
+            });
+        }
+        if miss != 0.0 {
+            // Newton's step on the value at the origin, by first-order perturbation theory.
+            let lowest = subspace.vector(0);
+            let weight =
+                grid.integrate_shares(|b| origin[b] * lowest[b - first] * lowest[b - first] / mesh.volume(b));
+            simd::update(&mut potential, |block, out| *out += origin[block] * (miss / weight));
+        }
+    }
+    Err(unconverged(error))
+}
+
+fn molecule(
+    grid: &Grid,
+    theory: &Theory,
+    functional: Functional,
+    progress: &mut dyn FnMut(usize, f64),
+) -> Result<GroundState> {
+    let (system, spins) = (&theory.system, theory.electrons.len());
+    let ions = ions::potential(grid, system);
+    let mut hamiltonian = Hamiltonian::new(grid, system, spins);
+    let mut interaction = Interaction::new(grid, system, functional, &theory.electrons);
+    let centres: Vec<_> = system.atoms().iter().map(|atom| atom.position).collect();
+    let mut subspaces: Vec<_> =
+        (0..spins).map(|spin| Subspace::guess(grid, spin, theory.bands(spin), &centres)).collect();
+    let mut wanted: Vec<_> =
+        theory.electrons.iter().map(|electrons| (electrons / theory.capacity()).ceil() as usize).collect();
+
+    let (mut input, mut output): (Vec<Real>, Vec<Real>) =
+        (vec![grid.zeros(); spins], vec![grid.zeros(); spins]);
+    interaction.potential(grid, &atomic_guess(grid, theory), &mut input);
+    let (mut mixer, mut error) = (Mixer::default(), 0.1f64);
+    for iterations in 1..=MOST_ITERATIONS {
+        let mut occupied = Vec::new();
+        for (spin, subspace) in subspaces.iter_mut().enumerate() {
+            hamiltonian.set_potential(spin, |block| ions[block] + input[spin][block]);
+            subspace.refine(
+                grid,
+                &hamiltonian,
+                wanted[spin],
+                (0.02 * error).max(0.3 * TOLERANCE),
+                if iterations == 1 { 20 } else { 4 },
+            )?;
+            let filling = occupations::fill(&subspace.energies, theory.electrons[spin], theory.capacity());
+            wanted[spin] = filling.iter().filter(|&&occupation| occupation > 0.0).count();
+            let subspace = &*subspace;
+            let level =
+                |band: usize| Level { energy: subspace.energies[band], occupation: filling[band], spin };
+            occupied.extend((0..wanted[spin]).map(|band| (level(band), band)));
+        }
+        let share = |&(level, band): &(Level, usize)| (level, subspaces[level.spin].vector(band));
+        let density = density(grid, spins, occupied.iter().map(share));
+        interaction.potential(grid, &density, &mut output);
+        let residual =
+            peak(subspaces.iter().zip(&wanted).map(|(subspace, &wanted)| subspace.residual(wanted)));
+        error = mixer.record(grid, &input, &output, &density);
+        if !error.is_finite() {
+            return Err(Error::failure("the ground state's potential is not finite"));
+        }
+        error = error.max(residual);
+        progress(iterations, error);
+        if error < TOLERANCE {
+            let band_energy: f64 = occupied.iter().map(|(level, _)| level.occupation * level.energy).sum();
+            let counted: f64 =
+                density.iter().zip(&input).map(|(n, v)| grid.integrate(|block| n[block] * v[block])).sum();
+            let total_energy = interaction
+                .energy(grid, &density)
+                .map(|own| band_energy - counted + own + system.ionic_repulsion());
+            occupied.sort_by(|a, b| a.0.energy.total_cmp(&b.0.energy));
+            input.iter_mut().for_each(|potential| simd::update(potential, |block, out| *out += ions[block]));
+            let (occupied, orbitals): (Vec<_>, _) =
+                occupied.iter().map(share).map(|(level, values)| (level, values.to_vec())).unzip();
+            let levels = Levels { lowest: occupied[0].energy, occupied, total_energy, iterations };
+            return Ok(GroundState { levels, orbitals, potential: input });
+        }
+        mixer.next(grid, &density, &mut input);
+    }
+    Err(unconverged(error))
+}
+
+/// The free atoms' densities, scaled to the electrons of each spin.
+fn atomic_guess(grid: &Grid, theory: &Theory) -> Vec<Real> {
+    let atomic = ions::atomic_density(grid, &theory.system);
+    let total = grid.integrate(|block| atomic[block]);
+    let scaled = |electrons: &f64| {
+        let mut density = atomic.clone();
+        simd::update(&mut density, |_, out: &mut Lanes| *out = *out * (electrons / total));
+        density
+    };
+    theory.electrons.iter().map(scaled).collect()
+}

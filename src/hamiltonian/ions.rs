@@ -1,0 +1,59 @@
+//! The local potential of the ions, and their densities.
+
+use std::f64::consts::PI;
+
+use super::filter::Filter;
+use crate::atoms::{Pseudopotential, System};
+use crate::grid::{Grid, Real};
+
+/// Sums over the atoms a function of distance, which `radial` makes once for each species.
+fn superpose<F: Fn(f64) -> f64 + Sync>(
+    grid: &Grid,
+    system: &System,
+    radial: impl Fn(&Pseudopotential) -> F,
+) -> Real {
+    let species = system.species();
+    let functions: Vec<_> = species.iter().map(|kind| radial(kind)).collect();
+    let place = |element| species.partition_point(|kind| kind.element < element);
+    let atoms: Vec<_> =
+        system.atoms().iter().map(|atom| (atom.position, &functions[place(atom.species.element)])).collect();
+    grid.sample(|r| atoms.iter().map(|(position, function)| function(r.distance(*position))).sum())
+}
+
+pub fn potential(grid: &Grid, system: &System) -> Real {
+    let spacing = grid.mesh.shape.spacing;
+    if let System::Model(model) = system {
+        return grid.sample(|r| model.potential.at(r.length(), spacing));
+    }
+    superpose(grid, system, |species| {
+        // The Coulomb tail is that of a Gaussian charge which the grid resolves; the rest is short.
+        let (charge, width) = (species.valence, (3.0 * spacing).min(1.5));
+        let tail = move |r: f64| match r / width {
+            ..1e-6 => -2.0 * charge / (width * PI.sqrt()),
+            x @ ..6.0 => -charge * libm::erf(x) / r,
+            _ => -charge / r,
+        };
+        let short = Filter::local().apply(0, spacing, |r| r * (species.local(r) - tail(r)));
+        move |r| tail(r) + short.at_or_zero(r)
+    })
+}
+
+/// The model core densities, if any species has one.
+pub fn core_density(grid: &Grid, system: &System) -> Option<Real> {
+    let spacing = grid.mesh.shape.spacing;
+    system.atoms().iter().any(|atom| atom.species.core.is_some()).then(|| {
+        superpose(grid, system, |species| {
+            let core = species.core.clone();
+            let _ = spacing;
+            move |r| core.as_ref().map_or(0.0, |core| core.at_or_zero(r).max(0.0))
+        })
+    })
+}
+
+/// The sum of the free atoms' valence densities.
+pub fn atomic_density(grid: &Grid, system: &System) -> Real {
+    superpose(grid, system, |species| {
+        let species = species.clone();
+        move |r| if r > 12.0 { 0.0 } else { species.density(r) }
+    })
+}

@@ -1,0 +1,52 @@
+//! The eigenvectors of the kinetic energy along an axis that goes on for ever.
+//!
+//! No charge lies beyond the grid, so out there each Fourier component of the potential decays
+//! exponentially. A dozen exponentials on either side therefore stand for the rest of space
+//! (a Galerkin basis), and give free-space boundaries to every multipole at once.
+
+use faer::Mat;
+
+use crate::grid::{Axis, REACH};
+use crate::math::dense::generalized_eigen;
+
+/// Decay rates times the grid's radius, densest where a molecule's far field lives. Faster ones
+/// are added up to what the spacing resolves.
+const DECAYS: [f64; 10] = [1e-4, 2e-3, 0.012, 0.045, 0.13, 0.32, 0.7, 1.5, 3.3, 8.0];
+
+/// Eigenvalues, and the eigenvectors on the axis's own points, one in each column.
+pub fn modes(axis: &Axis) -> (Vec<f64>, Mat<f64>) {
+    let pad = axis.unsettled_points() + REACH;
+    let points = axis.len() + 2 * pad;
+    let far = (axis.len() + pad) as isize;
+    let per_point = axis.spacing(far) / axis.points[axis.len() - 1];
+    let faster =
+        std::iter::successors(Some(24.0), |rate| Some(3.0 * rate)).take_while(|rate| rate * per_point < 2.0);
+    let decays: Vec<_> = DECAYS.into_iter().chain(faster).map(|rate| rate * per_point).collect();
+
+    // The basis is the points, then the exponentials on the right, then those on the left.
+    let tail = |index: usize| index.checked_sub(points).map(|m| (m / decays.len(), decays[m % decays.len()]));
+    let link = |distance: usize| axis.kinetic(far, distance as isize);
+    let tail_overlap = |a: f64, b: f64| -(-a - b).exp_m1().recip();
+    let size = points + 2 * decays.len();
+    let overlap = Mat::from_fn(size, size, |i, j| match (tail(i), tail(j)) {
+        (Some((side, a)), Some((other, b))) if side == other => tail_overlap(a, b),
+        _ => f64::from(i == j),
+    });
+    let kinetic = Mat::from_fn(size, size, |i, j| match (tail(i.min(j)), tail(i.max(j))) {
+        (None, None) => axis.kinetic(i as isize - pad as isize, j as isize - i as isize),
+        (None, Some((side, decay))) => {
+            let depth = if side == 0 { points - i.min(j) } else { i.min(j) + 1 };
+            (depth..=REACH).map(|distance| link(distance) * (-decay * (distance - depth) as f64).exp()).sum()
+        }
+        (Some((side, a)), Some((other, b))) if side == other => {
+            let drop = |distance: usize| (-a * distance as f64).exp_m1() + (-b * distance as f64).exp_m1();
+            tail_overlap(a, b) * (1..=REACH).map(|distance| link(distance) * drop(distance)).sum::<f64>()
+        }
+        _ => 0.0,
+    });
+    let (_, vectors) = generalized_eigen(&kinetic, &overlap).expect("the exponentials are independent");
+    // Rayleigh quotients keep the relative accuracy of the smallest eigenvalues.
+    let images = &kinetic * &vectors;
+    let values = (0..size).map(|k| vectors.col(k).transpose() * images.col(k)).collect();
+    (values, vectors.subrows(pad, axis.len()).to_owned())
+}

@@ -1,0 +1,194 @@
+//! An input as the user wrote it, with `--set` applied, which can tell where a key came from.
+
+use std::path::{Path, PathBuf};
+
+use serde_yaml::{Mapping, Value};
+
+use super::keys::Input;
+use super::outline::{Lines, outline};
+use super::reference;
+use crate::error::{Error, Result, refuse};
+use crate::text::{self, excerpt};
+
+const SIZE_LIMIT: u64 = 4 << 20;
+/// Lists that may be written as their only item.
+const LISTS: [&str; 5] =
+    ["laser", "spectrum.method", "spectrum.snapshots", "theory.active_orbitals", "ensemble.scan"];
+
+#[derive(Clone)]
+pub struct Document {
+    name: String,
+    /// What relative paths start from.
+    pub folder: PathBuf,
+    value: Value,
+    lines: Lines,
+    /// Keys that were changed afterwards, and by what.
+    changed: Vec<(String, String)>,
+}
+
+fn parse(text: &str) -> Result<(Value, Lines)> {
+    let lines = outline(text)?;
+    let first = serde_yaml::Deserializer::from_str(text).next().map(serde::Deserialize::deserialize);
+    let mut value: Value = first
+        .transpose()
+        .map_err(|error| Error::input(format!("this is not valid YAML: {error}")))?
+        .unwrap_or_default();
+    value.apply_merge().map_err(Error::input)?;
+    Ok((value, lines))
+}
+
+impl Document {
+    pub fn read(path: &Path) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new("."));
+        Self::parse(&text::read(path, SIZE_LIMIT)?, &path.display().to_string(), folder)
+    }
+
+    pub fn parse(text: &str, name: &str, folder: &Path) -> Result<Self> {
+        let (value, lines) = parse(text).map_err(|error| error.within(name))?;
+        if !value.is_mapping() {
+            refuse!("{name} has no `key: value` lines; `volkov example` shows what an input looks like");
+        }
+        let mut document =
+            Self { name: name.into(), folder: folder.into(), value, lines, changed: Vec::new() };
+        document.expand_shorthands();
+        Ok(document)
+    }
+
+    fn expand_shorthands(&mut self) {
+        for key in LISTS {
+            let value = key.split('.').try_fold(&mut self.value, |value, part| value.get_mut(part));
+            if let Some(value) = value.filter(|value| !value.is_sequence() && !value.is_null()) {
+                *value = Value::Sequence(vec![std::mem::take(value)]);
+            }
+        }
+        let species = self
+            .value
+            .get_mut("system")
+            .and_then(|system| system.get_mut("pseudopotentials")?.as_mapping_mut());
+        for entry in species.into_iter().flat_map(Mapping::values_mut).filter(|entry| entry.is_string()) {
+            *entry = Value::Mapping(Mapping::from_iter([("file".into(), std::mem::take(entry))]));
+        }
+    }
+
+    /// Applies `key=value`, as `--set` gives it.
+    pub fn set(&mut self, setting: &str) -> Result<()> {
+        let origin = format!("--set {}", excerpt(setting));
+        let Some((key, value)) = setting.split_once('=') else {
+            refuse!("{origin}: write KEY=VALUE, such as grid.spacing=0.3");
+        };
+        let (value, _) = parse(value).map_err(|error| error.within(&origin))?;
+        self.set_value(key.trim(), value, &origin)
+    }
+
+    pub fn set_value(&mut self, key: &str, value: Value, origin: &str) -> Result<()> {
+        if key.split('.').count() > 8 {
+            refuse!("{origin}: no key has so many parts");
+        }
+        let mut place = &mut self.value;
+        for part in key.split('.') {
+            let index = part.parse::<usize>().ok();
+            if place.is_null() {
+                *place = if index.is_some() {
+                    Value::Sequence(Vec::new())
+                } else {
+                    Value::Mapping(Mapping::new())
+                };
+            }
+            let length = place.as_sequence().map_or(0, Vec::len);
+            place = match (place, index.filter(|&index| index <= length)) {
+                (Value::Mapping(block), _) => block.entry(part.into()).or_insert(Value::Null),
+                (Value::Sequence(list), Some(index)) => {
+                    list.resize(length.max(index + 1), Value::Null);
+                    &mut list[index]
+                }
+                (Value::Sequence(_), None) => {
+                    refuse!(
+                        "{origin}: `{part}` stands where the number of a list item belongs, from 0 to {length}, as in laser.0.phase"
+                    )
+                }
+                _ => refuse!("{origin}: `{part}` follows a key that holds a single value"),
+            };
+        }
+        *place = value;
+        self.changed.push((key.into(), origin.into()));
+        self.expand_shorthands();
+        Ok(())
+    }
+
+    /// The keys with their types checked. An empty value counts as absent.
+    pub fn input(&self) -> Result<Input> {
+        let mut value = self.value.clone();
+        if value.get("spectrum").is_some_and(Value::is_null) {
+            value["spectrum"] = Value::Mapping(Mapping::new());
+        }
+        drop_empty(&mut value);
+        serde_path_to_error::deserialize(value).map_err(|error| {
+            let key = error.path().to_string().replace('[', ".").replace(']', "");
+            self.locate(Error::at(&key, explain(&key, &error.inner().to_string())))
+        })
+    }
+
+    /// Adds to an error about a key the line or the option that gave it.
+    pub fn locate(&self, error: Error) -> Error {
+        let Some(key) = error.key.clone() else { return error };
+        let is_within = |inner: &str, outer: &str| {
+            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let ancestors = std::iter::successors(Some(key.as_str()), |key| Some(key.rsplit_once('.')?.0));
+        let line = |key: &str| self.lines.get(key).or_else(|| self.lines.get(&key.replacen(".0", "", 1)));
+        let changed = self
+            .changed
+            .iter()
+            .rev()
+            .find(|(set, _)| is_within(&key, set) || (is_within(set, &key) && line(&key).is_none()));
+        match (changed, ancestors.into_iter().find_map(line)) {
+            (Some((_, origin)), _) => error.within(origin),
+            (None, Some(line)) => error.within(format!("{}, line {line}", self.name)),
+            (None, None) => error.within(&self.name),
+        }
+    }
+}
+
+/// Drops empty values, but keeps a misspelt key for the error that it deserves.
+fn drop_empty(value: &mut Value) {
+    match value {
+        Value::Mapping(block) => {
+            block.retain(|key, value| {
+                !value.is_null()
+                    || !key.as_str().is_some_and(|key| reference::places_of(key).next().is_some())
+            });
+            block.values_mut().for_each(drop_empty);
+        }
+        Value::Sequence(list) => list.iter_mut().for_each(drop_empty),
+        _ => {}
+    }
+}
+
+/// Rewords serde's message for an unknown key or keyword, with the likely fix.
+fn explain(key: &str, message: &str) -> String {
+    let (found, expected) = message.rsplit_once("`, expected").unwrap_or((message, ""));
+    let known: Vec<_> = expected.split('`').skip(1).step_by(2).collect();
+    let (what, word) = match (found.strip_prefix("unknown field `"), found.strip_prefix("unknown variant `"))
+    {
+        (Some(word), _) => ("key", word),
+        (_, Some(word)) => ("value", word),
+        _ => {
+            let plain = message
+                .replace("usize", "a whole number that is not negative")
+                .replace("i64", "a whole number");
+            return plain
+                .replace("invalid type: ", "found ")
+                .replace("a sequence", "a list")
+                .replace("a boolean", "true or false");
+        }
+    };
+    let elsewhere: Vec<_> =
+        reference::places_of(word).filter(|place| what == "key" && *place != key).collect();
+    let fix = match text::nearest(word, known.iter().copied()) {
+        _ if word.contains(':') => "put a space after the colon; ".into(),
+        _ if !elsewhere.is_empty() => format!("did you mean `{}`? ", elsewhere.join("` or `")),
+        Some(nearest) => format!("did you mean `{nearest}`? "),
+        None => String::new(),
+    };
+    format!("unknown {what} `{}`; {fix}the {what}s here are {}", excerpt(word), known.join(", "))
+}

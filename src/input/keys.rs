@@ -1,0 +1,288 @@
+//! Every input key. The comments here are the input reference and the JSON Schema's descriptions.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::values::{
+    Angle, AtomLine, Auto, Energy, Intensity, Length, Number, PerStepOr, Text, Time, UniformOr, one_or_many,
+};
+use crate::hamiltonian::Functional;
+use crate::photoelectron::Kind;
+use crate::propagation::Scheme;
+
+/// Defines blocks of keys, all optional, which refuse keys that they do not have.
+macro_rules! blocks {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $key:ident: $type:ty,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+        #[serde(default, deny_unknown_fields, expecting = "a block of keys")]
+        pub struct $name { $($(#[$attribute])* pub $key: $type,)* }
+    )*};
+}
+
+macro_rules! keywords {
+    ($($name:ident { $first:ident $(, $rest:ident)* })*) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum $name { #[default] $first, $($rest),* }
+    )*};
+}
+
+keywords! {
+    ModelKind { SoftCoulomb, Coulomb, Radial }
+    Channel { S, P, D, F }
+    EnvelopeKind { Sin2, Trapezoid, Gaussian }
+    Tabulated { VectorPotential, ElectricField }
+    Plane { Xz, Xy, Yz }
+    Average { Gauss, Angles, Full, LinearResponse }
+    Beam { Gaussian, Thin }
+}
+
+blocks! {
+    /// The input of Volkov. A bare number is in atomic units, except angles (degrees) and
+    /// intensities (W/cm²).
+    Input {
+        /// A name for the report.
+        title: Option<Text>,
+        /// The atoms or the model potential.
+        system: System,
+        /// How the electrons interact.
+        theory: Theory,
+        /// The sphere of points.
+        grid: Grid,
+        /// One pulse, or a list of pulses that add.
+        #[schemars(schema_with = "one_or_many::<Pulse>")]
+        laser: Vec<Pulse>,
+        /// The propagation.
+        time: Times,
+        /// What is recorded of the electrons that leave. Without this block and a laser, nothing is.
+        spectrum: Option<Spectrum>,
+        /// What else is stored.
+        output: Output,
+        /// A set of runs and their average.
+        ensemble: Option<Ensemble>,
+        /// How the ranks are used.
+        parallel: Parallel,
+        /// When the state is saved.
+        checkpoint: Checkpoint,
+    }
+
+    System {
+        /// 1, 2 or 3 (default). One dimension is x; two are x and y. Atoms need three.
+        dimensions: Option<usize>,
+        /// The atoms. Give one of `atoms`, `xyz` and `model`.
+        atoms: Option<Vec<AtomLine>>,
+        /// An XYZ file in ångström. Paths are relative to the input file.
+        xyz: Option<Text>,
+        /// One electron in a central potential.
+        model: Option<Model>,
+        /// For each element, a UPF, psp8 or PSF file, or a block. Default: built-in Troullier-Martins, H to Ar.
+        #[schemars(schema_with = "species_schema")]
+        pseudopotentials: BTreeMap<Text, Species>,
+        /// The net charge of a molecule. Default 0.
+        charge: Number,
+        /// 2S + 1. `auto` is 1 for an even number of electrons and 2 for an odd one.
+        multiplicity: Auto<usize>,
+        /// Whether the middle of the atoms' bounding box is moved to the origin. `auto` moves an XYZ file, and not listed atoms.
+        center: Auto<bool>,
+    }
+
+    Model {
+        /// -charge/√(softening + r²) (default), -charge/r in three dimensions, or a table.
+        kind: ModelKind,
+        /// For `soft-coulomb`, in bohr². Default 2.
+        softening: Option<Number>,
+        /// For `soft-coulomb` and `coulomb`. Default 1.
+        charge: Option<Number>,
+        /// For `radial`: columns r and V(r) in atomic units. Beyond the table V goes as 1/r.
+        file: Option<Text>,
+        /// The level that the electron starts in, counted from 1 (default) with degeneracy.
+        level: Option<usize>,
+    }
+
+    Species {
+        /// The file.
+        file: Text,
+        /// PSF only: the local channel. Default s.
+        local: Option<Channel>,
+        /// PSF only: the highest channel. Default: the highest that the neutral atom's valence occupies.
+        highest: Option<Channel>,
+    }
+
+    Theory {
+        /// The functional. Default `lb94`, with Perdew-Zunger correlation. A model has none.
+        xc: Option<Functional>,
+        /// Keeps the ground state's potential throughout. Default false.
+        frozen: bool,
+        /// Two spin channels. `auto` has them when the multiplicity is above 1.
+        spin_polarized: Auto<bool>,
+        /// The orbitals that move, numbered from 1 in rising energy; -1 is the highest. Default: all. The rest stay frozen.
+        #[schemars(schema_with = "one_or_many::<i64>")]
+        active_orbitals: Vec<i64>,
+        /// How many electrons of the active orbitals move, from the highest down. Default: all.
+        active_electrons: Option<Number>,
+    }
+
+    Grid {
+        /// The spacing around the atoms. `auto` resolves the hardest pseudopotential.
+        spacing: Auto<Length>,
+        /// The radius of the sphere, the paper's R_A.
+        radius: Auto<Length>,
+        /// The spacing far from the atoms. `auto` is as coarse as `max_energy` and the laser allow; with no spectrum, twice `spacing`.
+        outer_spacing: Auto<UniformOr<Length>>,
+    }
+
+    Pulse {
+        /// The angular frequency. Give one of `omega`, `photon_energy`, `wavelength` and `table`.
+        omega: Option<Energy>,
+        /// The same as `omega`.
+        photon_energy: Option<Energy>,
+        /// The wavelength, such as `800 nm`.
+        wavelength: Option<Length>,
+        /// The peak intensity. Give this or `amplitude`.
+        intensity: Option<Intensity>,
+        /// The peak of the vector potential, c E₀/ω.
+        amplitude: Option<Number>,
+        /// The envelope of the vector potential. Default `sin2`.
+        envelope: Option<EnvelopeKind>,
+        /// The whole length in periods. Give one of `cycles`, `duration` and `fwhm`.
+        cycles: Option<Number>,
+        /// The whole length.
+        duration: Option<Time>,
+        /// The full width at half maximum of the intensity. `gaussian` takes only this, and lasts five times as long.
+        fwhm: Option<Time>,
+        /// For `trapezoid`: the length of each ramp, inside the whole length.
+        ramp_cycles: Option<Number>,
+        /// The carrier's phase at the start of the pulse. Default 0.
+        phase: Option<Angle>,
+        /// dω/dt in atomic units; the frequency is `omega` at the middle of the pulse. Default 0.
+        chirp: Option<Number>,
+        /// When the pulse starts. Default 0.
+        delay: Option<Time>,
+        /// The direction of the field, or of its major axis. Default: the last axis.
+        polarization: Option<Vec<Number>>,
+        /// Minor over major axis, from -1 to 1. A positive value turns anticlockwise about `direction`. Default 0.
+        ellipticity: Option<Number>,
+        /// The direction of propagation, which an ellipse needs. Default: z, or x if the polarisation is z.
+        direction: Option<Vec<Number>>,
+        /// A tabulated pulse, instead of a carrier and an envelope.
+        table: Option<PulseTable>,
+    }
+
+    PulseTable {
+        /// Columns: time, then either the value along `polarization` or one value for each axis.
+        file: Text,
+        /// What the values are. The vector potential includes c, like `amplitude`.
+        quantity: Option<Tabulated>,
+        /// The unit of the times, such as `fs`. Default: atomic.
+        time_unit: Option<Text>,
+        /// The unit of an electric field: `V/m`, `V/nm` or `V/A`. Default: atomic.
+        field_unit: Option<Text>,
+    }
+
+    Times {
+        /// `auto` runs through the pulses, and on until electrons of `min_energy` are recorded.
+        duration: Auto<Time>,
+        /// `auto` keeps the error of a transition rate below 0.5 %, and `etrs` stable.
+        step: Auto<Time>,
+        /// `auto` is a split step with one polynomial exponential; `etrs` is the paper's, and slower.
+        propagator: Scheme,
+    }
+
+    Spectrum {
+        /// One method (default `mask`), or several to record at once. The first fills `spectrum.csv`.
+        #[schemars(schema_with = "one_or_many::<Kind>")]
+        method: Vec<Kind>,
+        /// The paper's R_C, where the absorber starts; the surface for `flux`; the start of region B for `passive`.
+        inner_radius: Auto<Length>,
+        /// The highest energy of the spectrum.
+        max_energy: Auto<Energy>,
+        /// The energies are one step, two steps, and so on up to `max_energy`.
+        energy_step: Auto<Energy>,
+        /// The slowest electrons that the run waits for. Default 0.05 Ha.
+        min_energy: Option<Energy>,
+        /// The absorber is the mask to the power rate × time. `per-step` applies the plain mask at every step, as the paper does.
+        mask_rate: Auto<PerStepOr<Number>>,
+        /// The paper's P. With `nfft_padding` it sets the momentum lattice of `full-mask` and of the exported map.
+        padding: Auto<Number>,
+        /// The paper's P_N.
+        nfft_padding: Auto<Number>,
+        /// For `sampling-point`: where to listen, inside `inner_radius`.
+        points: Option<Vec<Vec<Length>>>,
+        /// For `sampling-point` without `points`: the radius of a whole sphere of them. Default: just inside `inner_radius`.
+        sphere_radius: Option<Length>,
+        /// The highest angular momentum that is resolved.
+        angular_order: Auto<usize>,
+        /// Corrects outgoing waves for the Coulomb tail where they are recorded. Default true.
+        coulomb_correction: Option<bool>,
+        /// Times at which the spectrum so far is stored.
+        #[schemars(schema_with = "one_or_many::<Time>")]
+        snapshots: Vec<Time>,
+    }
+
+    Output {
+        /// The time between two stored pictures of the density; 0 stores none.
+        density_every: Auto<Time>,
+        /// The plane through the origin that they show, in three dimensions. `auto` holds the polarisation.
+        density_plane: Auto<Plane>,
+    }
+
+    Ensemble {
+        /// An average over the orientations of the molecule.
+        orientations: Option<Orientations>,
+        /// Keys to vary. Several give every combination.
+        #[schemars(schema_with = "one_or_many::<Scan>")]
+        scan: Vec<Scan>,
+        /// An average over the intensities in the laser's focus.
+        focal_volume: Option<FocalVolume>,
+        /// How many members run side by side, each on its part of the ranks. Default 1.
+        concurrent: Option<usize>,
+    }
+
+    Orientations {
+        /// `gauss` (default) and `angles` are for linear molecules; `full` is for any; `linear-response` gives the exact weak-field average from three runs.
+        method: Option<Average>,
+        /// For `angles`: between the molecule's axis and the polarisation, weighted by their sines.
+        angles: Option<Vec<Angle>>,
+        /// For `gauss` and `full`: the number of polar angles. Default 4.
+        order: Option<usize>,
+    }
+
+    Scan {
+        /// A key as `--set` writes it, such as `laser.0.phase`.
+        key: Text,
+        /// Its values.
+        #[schemars(with = "Vec<serde_json::Value>")]
+        values: Vec<serde_yaml::Value>,
+    }
+
+    FocalVolume {
+        /// A whole Gaussian focus (default), or a target much thinner than the Rayleigh length.
+        beam: Beam,
+        /// The number of intensities. Default 6.
+        points: Option<usize>,
+        /// The average covers the volume where the intensity is above this part of the peak. Default 0.25.
+        lowest: Option<Number>,
+    }
+
+    Parallel {
+        /// ranks = orbital groups × domains. `auto` picks the layout that should be fastest.
+        orbital_groups: Auto<usize>,
+        /// Lets one rank write every file, for file systems without locks. Default false.
+        single_writer: bool,
+    }
+
+    Checkpoint {
+        /// Saves after about this many steps, instead of by wall time.
+        every_steps: Option<usize>,
+        /// The wall time between checkpoints. Default 30.
+        every_minutes: Option<Number>,
+    }
+}
+
+fn species_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    let either = [generator.subschema_for::<Species>(), generator.subschema_for::<Text>()];
+    schemars::json_schema!({ "title": "element: file", "type": "object", "additionalProperties": { "anyOf": either } })
+}

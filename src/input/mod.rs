@@ -1,0 +1,13 @@
+//! From YAML text to a validated description of one simulation.
+
+mod document;
+pub mod keys;
+mod outline;
+pub mod reference;
+mod resolve;
+#[cfg(test)]
+mod tests;
+pub mod values;
+
+pub use document::Document;
+pub use resolve::{Choice, Physics, Schedule, Setup};

@@ -1,0 +1,257 @@
+//! The `laser` list.
+
+use std::f64::consts::TAU;
+
+use super::{Resolver, none_of, one_of, within};
+use crate::error::{Error, Result, refuse, require};
+use crate::input::keys::{self, EnvelopeKind, PulseTable, Tabulated};
+use crate::input::values::{Number, Text};
+use crate::laser::{Carrier, Envelope, Laser, Pulse, Waveform};
+use crate::math::interpolation::Table;
+use crate::math::{Rotation, Vec3};
+use crate::text;
+use crate::units::{self, ATOMIC_INTENSITY, Dimension, SPEED_OF_LIGHT};
+
+const MOST_PULSES: usize = 1000;
+const MOST_CYCLES: f64 = 1e5;
+pub(super) const LONGEST_TIME: f64 = 1e8;
+
+impl Resolver<'_> {
+    pub(super) fn laser(&mut self, list: &[keys::Pulse], dimensions: usize) -> Result<Laser> {
+        require!(list.len() <= MOST_PULSES, "laser", "the limit is {MOST_PULSES} pulses");
+        let (mut pulses, mut cycles): (Vec<Pulse>, f64) = Default::default();
+        for (index, keys) in list.iter().enumerate() {
+            let (block, first_period) =
+                (format!("laser.{index}"), pulses.first().map(|pulse| TAU / pulse.frequency()));
+            let sources = [
+                ("omega", keys.omega.is_some()),
+                ("photon_energy", keys.photon_energy.is_some()),
+                ("wavelength", keys.wavelength.is_some()),
+                ("table", keys.table.is_some()),
+            ];
+            one_of(&block, &sources)?;
+            let mut frame = frame(&block, keys, dimensions)?;
+            let waveform = match &keys.table {
+                Some(table) => Waveform::Table(self.table(&block, keys, table, dimensions, &mut frame)?),
+                None => Waveform::Carrier(carrier(&block, keys)?),
+            };
+            let mut pulse = Pulse { waveform, delay: 0.0, frame };
+            if let Some(delay) = keys.delay {
+                let key = format!("{block}.delay");
+                let delay = delay.atomic(first_period.or(Some(TAU / pulse.frequency())), &key)?;
+                require!(delay >= 0.0, key, "the run starts at 0; delay the other pulses instead");
+                pulse.delay = within(&key, delay, 0.0, LONGEST_TIME, "a.u.")?;
+            }
+            cycles += pulse.duration() * pulse.highest_frequency() / TAU;
+            require!(
+                cycles <= MOST_CYCLES,
+                block,
+                "the pulses pass the limit of {MOST_CYCLES} cycles in all"
+            );
+            pulses.push(pulse);
+        }
+        Ok(Laser::new(pulses))
+    }
+
+    /// a(t) from a file, whose first row is the start of the pulse. Components are put in `frame`.
+    fn table(
+        &mut self,
+        block: &str,
+        keys: &keys::Pulse,
+        table: &PulseTable,
+        dimensions: usize,
+        frame: &mut Rotation,
+    ) -> Result<Vec<Table>> {
+        let carrier_keys = [
+            ("intensity", keys.intensity.is_some()),
+            ("amplitude", keys.amplitude.is_some()),
+            ("envelope", keys.envelope.is_some()),
+            ("cycles", keys.cycles.is_some()),
+            ("duration", keys.duration.is_some()),
+            ("fwhm", keys.fwhm.is_some()),
+            ("ramp_cycles", keys.ramp_cycles.is_some()),
+            ("phase", keys.phase.is_some()),
+            ("chirp", keys.chirp.is_some()),
+            ("ellipticity", keys.ellipticity.is_some()),
+        ];
+        none_of(block, &carrier_keys, "the table gives the whole pulse")?;
+        let key = |name: &str| format!("{block}.table.{name}");
+        let quantity = table.quantity.ok_or_else(|| {
+            Error::at(key("quantity"), "say what the table holds: `vector-potential` or `electric-field`")
+        })?;
+        require!(
+            table.field_unit.is_none() || quantity == Tabulated::ElectricField,
+            key("field_unit"),
+            "only an electric field takes this key"
+        );
+        let unit = |dimension: &Dimension, unit: &Option<Text>, name| {
+            unit.as_ref()
+                .map_or(Ok(1.0), |unit| dimension.factor(&unit.0).map_err(|error| error.under(key(name))))
+        };
+        let (time_unit, field_unit) = (
+            unit(&units::TIME, &table.time_unit, "time_unit")?,
+            unit(&units::FIELD, &table.field_unit, "field_unit")?,
+        );
+        let mut tables = self.read(&key("file"), &table.file, |text| {
+            let columns = text::columns(text)?;
+            if columns.len() != 2 && columns.len() != 1 + dimensions {
+                refuse!("expected the time and 1 or {dimensions} values in each row, not {} columns", columns.len());
+            }
+            let times: Vec<_> = columns[0].iter().map(|time| (time - columns[0][0]) * time_unit).collect();
+            if !times.windows(2).all(|pair| pair[1] - pair[0] > 1e-9 && pair[1] < LONGEST_TIME) {
+                refuse!("the times must be more than 1e-9 and in all less than {LONGEST_TIME:e} a.u. apart; set `time_unit`");
+            }
+            let scaled = |values: &Vec<f64>, factor: f64| Table::new(times.clone(), values.iter().map(|value| factor * value).collect());
+            let tables = Vec::from_iter(columns[1..].iter().map(|values| match quantity {
+                Tabulated::VectorPotential => scaled(values, SPEED_OF_LIGHT.recip()),
+                Tabulated::ElectricField => scaled(values, -field_unit).integral(),
+            }));
+            if !tables.iter().flat_map(|table| &table.values).all(|a| a.abs() < SPEED_OF_LIGHT) {
+                refuse!("this field would drive an electron faster than light; check the units");
+            }
+            Ok(tables)
+        })?;
+        if tables.len() > 1 {
+            none_of(
+                block,
+                &[("polarization", keys.polarization.is_some()), ("direction", keys.direction.is_some())],
+                "the table gives each component",
+            )?;
+            // The strongest component becomes the polarisation, about which angles are measured.
+            tables.resize(3, Table::of(tables[0].points.clone(), |_| 0.0));
+            let power = |axis: usize| tables[axis].values.iter().map(|a| a * a).sum::<f64>();
+            let major = (0..3).rev().max_by(|&a, &b| power(a).total_cmp(&power(b))).unwrap_or(0);
+            tables.rotate_left(major);
+            *frame = Rotation::from_cols(
+                Vec3::AXES[major],
+                Vec3::AXES[(major + 1) % 3],
+                Vec3::AXES[(major + 2) % 3],
+            );
+        }
+        Ok(tables)
+    }
+}
+
+fn carrier(block: &str, keys: &keys::Pulse) -> Result<Carrier> {
+    let key = |name: &str| format!("{block}.{name}");
+    let omega = match (keys.wavelength, keys.omega, keys.photon_energy) {
+        (Some(wavelength), ..) => {
+            units::reciprocal_light(within(&key("wavelength"), wavelength.0, 1.0, 1e7, "bohr")?)
+        }
+        (_, Some(omega), _) => within(&key("omega"), omega.0, 1e-4, 1e3, "Ha")?,
+        (.., energy) => within(&key("photon_energy"), energy.unwrap_or_default().0, 1e-4, 1e3, "Ha")?,
+    };
+    one_of(block, &[("intensity", keys.intensity.is_some()), ("amplitude", keys.amplitude.is_some())])?;
+    let amplitude = match keys.intensity {
+        Some(intensity) => {
+            (within(&key("intensity"), intensity.0, 0.0, 1e20, "W/cm²")? / ATOMIC_INTENSITY).sqrt() / omega
+        }
+        None => {
+            within(&key("amplitude"), keys.amplitude.unwrap_or_default().0, -1e5, 1e5, "")? / SPEED_OF_LIGHT
+        }
+    };
+
+    let (kind, period) = (keys.envelope.unwrap_or_default(), TAU / omega);
+    let lengths = [
+        ("cycles", keys.cycles.is_some()),
+        ("duration", keys.duration.is_some()),
+        ("fwhm", keys.fwhm.is_some()),
+    ];
+    one_of(block, &lengths)?;
+    match kind {
+        EnvelopeKind::Gaussian => none_of(
+            block,
+            &lengths[..2],
+            "a Gaussian has no sharp length, so give `fwhm`, such as `fwhm: 3 cycles`",
+        )?,
+        EnvelopeKind::Trapezoid => none_of(block, &lengths[2..], "a trapezoid takes `cycles` or `duration`")?,
+        EnvelopeKind::Sin2 => {}
+    }
+    let widths =
+        if kind == EnvelopeKind::Gaussian { Envelope::GAUSSIAN_WIDTHS } else { Envelope::SIN_SQUARED_WIDTHS };
+    let (name, duration) = match (keys.duration, keys.fwhm) {
+        (Some(duration), _) => ("duration", duration.atomic(Some(period), block)?),
+        (_, Some(fwhm)) => ("fwhm", widths * fwhm.atomic(Some(period), block)?),
+        _ => ("cycles", keys.cycles.unwrap_or_default().0 * period),
+    };
+    let cycles = within(&key(name), duration / period, 0.1, MOST_CYCLES, "cycles")?;
+    let envelope = match (kind, keys.ramp_cycles) {
+        (EnvelopeKind::Trapezoid, Some(Number(ramp))) => Envelope::Trapezoid {
+            ramp: period * within(&key("ramp_cycles"), ramp, 0.01, 0.5 * cycles + 1e-9, "cycles")?,
+        },
+        (EnvelopeKind::Trapezoid, None) => {
+            return Err(Error::at(key("envelope"), "a trapezoid needs `ramp_cycles`"));
+        }
+        (_, Some(Number(ramp))) if ramp != 0.0 => {
+            return Err(Error::at(
+                key("ramp_cycles"),
+                "only `envelope: trapezoid` has ramps; set that, or remove this key",
+            ));
+        }
+        (EnvelopeKind::Sin2, _) => Envelope::SinSquared,
+        (EnvelopeKind::Gaussian, _) => Envelope::Gaussian,
+    };
+    let most_chirp = 4.0 * omega / duration;
+    Ok(Carrier {
+        omega,
+        amplitude,
+        envelope,
+        duration,
+        phase: keys.phase.unwrap_or_default().0.to_radians(),
+        chirp: within(&key("chirp"), keys.chirp.unwrap_or_default().0, -most_chirp, most_chirp, "a.u.")?,
+        ellipticity: within(&key("ellipticity"), keys.ellipticity.unwrap_or_default().0, -1.0, 1.0, "")?,
+    })
+}
+
+/// A vector with one component for each dimension; further zeros do no harm.
+pub(super) fn vector(
+    key: &str,
+    components: impl IntoIterator<Item = f64>,
+    dimensions: usize,
+) -> Result<Vec3> {
+    let mut components = Vec::from_iter(components);
+    let fits =
+        (dimensions..=3).contains(&components.len()) && components[dimensions..].iter().all(|&c| c == 0.0);
+    require!(fits, key, "expected {dimensions} components, one for each dimension");
+    components.resize(3, 0.0);
+    Ok(Vec3::from_slice(&components))
+}
+
+fn frame(block: &str, keys: &keys::Pulse, dimensions: usize) -> Result<Rotation> {
+    let unit = |name: &str, given: &Option<Vec<Number>>, dimensions| -> Result<Option<Vec3>> {
+        let key = format!("{block}.{name}");
+        let Some(components) = given else { return Ok(None) };
+        let unit = vector(&key, components.iter().map(|c| c.0), dimensions)?.try_normalize();
+        unit.map(Some).ok_or_else(|| Error::at(key, "this vector has no direction"))
+    };
+    let direction = unit("direction", &keys.direction, 3)?;
+    let last = Vec3::AXES[dimensions - 1];
+    let default = if direction.is_some_and(|k| k.dot(last).abs() > 1e-6) { Vec3::X } else { last };
+    let major = unit("polarization", &keys.polarization, dimensions)?.unwrap_or(default);
+    let is_ellipse = keys.ellipticity.is_some_and(|ellipticity| ellipticity.0 != 0.0);
+    require!(
+        !is_ellipse || dimensions > 1,
+        format!("{block}.ellipticity"),
+        "an ellipse needs two dimensions"
+    );
+    let across = |k: &Vec3| k.dot(major).abs() < 1e-6;
+    let usual = [Vec3::Z, Vec3::X, Vec3::Y].into_iter().find(across);
+    require!(
+        direction.or(usual).is_some() || !is_ellipse,
+        format!("{block}.ellipticity"),
+        "give the `direction` in which the light travels"
+    );
+    let direction = direction.or(usual).unwrap_or_else(|| major.any_orthonormal_vector());
+    require!(
+        across(&direction),
+        format!("{block}.direction"),
+        "light travels at right angles to its polarisation {major:.3}"
+    );
+    require!(
+        dimensions == 3 || !is_ellipse || direction.z.abs() > 1.0 - 1e-9,
+        format!("{block}.direction"),
+        "in two dimensions light travels along z"
+    );
+    let minor = direction.cross(major).normalize();
+    Ok(Rotation::from_cols(major, minor, major.cross(minor)))
+}

@@ -1,0 +1,188 @@
+//! The kinds of value that input keys take.
+
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::{DeserializeOwned, Error as _};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_yaml::Value;
+
+use crate::error::{Error, Result, refuse};
+use crate::units::{self, Dimension};
+
+/// Implements `Deserialize` by a function from a YAML value, and `JsonSchema` by a literal.
+/// The schema's title names the kind of value in the reference.
+macro_rules! value_type {
+    ($name:ident, $parse:expr, $schema:tt) => {
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let parse: fn(&Value) -> Result<Self> = $parse;
+                parse(&Value::deserialize(deserializer)?).map_err(D::Error::custom)
+            }
+        }
+
+        impl JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                json_schema!($schema)
+            }
+        }
+    };
+}
+
+/// The text of a single value.
+pub fn scalar(value: &Value) -> Result<String> {
+    match value {
+        Value::String(text) => Ok(text.clone()),
+        Value::Number(number) => Ok(number.to_string()),
+        Value::Bool(flag) => Ok(flag.to_string()),
+        _ => refuse!("expected a single value, not a list or a block"),
+    }
+}
+
+fn measure(dimension: &Dimension, value: &Value) -> Result<f64> {
+    match value.as_f64() {
+        Some(number) if !number.is_finite() => refuse!("`{number}` is not a finite number"),
+        Some(number) => Ok(number),
+        None => dimension.parse(&scalar(value)?),
+    }
+}
+
+macro_rules! quantities {
+    ($($name:ident: $dimension:ident),*) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+        pub struct $name(pub f64);
+
+        value_type!($name, |value| measure(&units::$dimension, value).map(Self), {
+            "title": units::$dimension.name, "type": ["number", "string"]
+        });
+    )*};
+}
+quantities!(Length: LENGTH, Energy: ENERGY, Intensity: INTENSITY, Angle: ANGLE, Number: ATOMIC);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Time {
+    Atomic(f64),
+    /// Periods of the first pulse.
+    Cycles(f64),
+}
+
+impl Time {
+    pub fn parse(text: &str) -> Result<Self> {
+        let cycles = units::CYCLES.parse(text).ok().filter(|_| text.to_lowercase().contains("cycle"));
+        cycles.map_or_else(|| units::TIME.parse(text).map(Self::Atomic), |cycles| Ok(Self::Cycles(cycles)))
+    }
+
+    pub fn atomic(self, period: Option<f64>, key: &str) -> Result<f64> {
+        match self {
+            Self::Atomic(time) => Ok(time),
+            Self::Cycles(cycles) => period
+                .map(|period| cycles * period)
+                .ok_or_else(|| Error::at(key, "`cycles` need a pulse with a frequency")),
+        }
+    }
+}
+
+impl Serialize for Time {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Atomic(time) => serializer.serialize_f64(*time),
+            Self::Cycles(cycles) => serializer.serialize_str(&format!("{cycles} cycles")),
+        }
+    }
+}
+
+value_type!(Time, |value| Self::parse(&scalar(value)?), { "title": "time", "type": ["number", "string"] });
+
+/// Any single value, taken as text.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Text(pub String);
+
+value_type!(Text, |value| scalar(value).map(Self), { "title": "text", "type": ["string", "number"] });
+
+#[derive(Clone, Debug, Serialize)]
+pub struct AtomLine(pub String, pub Length, pub Length, pub Length);
+
+value_type!(
+    AtomLine,
+    |value| match value.as_sequence().map(Vec::as_slice) {
+        Some([label, x, y, z]) => {
+            let length = |value| measure(&units::LENGTH, value).map(Length);
+            Ok(Self(scalar(label)?, length(x)?, length(y)?, length(z)?))
+        }
+        _ => refuse!("an atom is written [symbol, x, y, z], with decimal points"),
+    },
+    { "title": "[symbol, x, y, z]", "type": "array", "minItems": 4, "maxItems": 4 }
+);
+
+/// Defines a value that is either one keyword or something else.
+macro_rules! keyword_or {
+    ($($(#[$doc:meta])* $name:ident: $variant:ident = $keyword:literal;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub enum $name<T> {
+            #[default]
+            $variant,
+            Given(T),
+        }
+
+        impl<T: Serialize> Serialize for $name<T> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                match self {
+                    Self::$variant => serializer.serialize_str($keyword),
+                    Self::Given(value) => value.serialize(serializer),
+                }
+            }
+        }
+
+        impl<'de, T: DeserializeOwned> Deserialize<'de> for $name<T> {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let value = Value::deserialize(deserializer)?;
+                let word = value.as_str().unwrap_or_default().trim().to_lowercase();
+                match T::deserialize(value) {
+                    _ if word == $keyword => Ok(Self::$variant),
+                    Ok(given) => Ok(Self::Given(given)),
+                    Err(_) if crate::text::nearest(&word, [$keyword]).is_some() => {
+                        Err(D::Error::custom(format!("`{}` is not known; did you mean `{}`?", crate::text::excerpt(&word), $keyword)))
+                    }
+                    Err(error) => Err(D::Error::custom(error)),
+                }
+            }
+        }
+
+        impl<T: JsonSchema> JsonSchema for $name<T> {
+            fn schema_name() -> Cow<'static, str> {
+                format!("{}{}", stringify!($name), T::schema_name()).into()
+            }
+
+            fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+                json_schema!({ "anyOf": [{ "const": $keyword }, generator.subschema_for::<T>()] })
+            }
+        }
+    )*};
+}
+
+keyword_or! {
+    /// A value that may be left to the program.
+    Auto: Auto = "auto";
+    UniformOr: Uniform = "uniform";
+    PerStepOr: PerStep = "per-step";
+}
+
+impl<T> Auto<T> {
+    pub fn given(&self) -> Option<&T> {
+        match self {
+            Self::Auto => None,
+            Self::Given(value) => Some(value),
+        }
+    }
+}
+
+/// The schema of a list that may also be written as its only item.
+pub fn one_or_many<T: JsonSchema>(generator: &mut SchemaGenerator) -> Schema {
+    let item = generator.subschema_for::<T>();
+    json_schema!({ "anyOf": [{ "type": "array", "items": item }, item] })
+}

@@ -1,0 +1,88 @@
+//! Light in the dipole approximation. Throughout, a(t) is A(t)/c, so that H = (p + a)²/2 + V.
+
+mod pulse;
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::TAU;
+
+pub use pulse::{Carrier, Envelope, Pulse, Waveform};
+
+use crate::math::{Rotation, Vec3, peak};
+
+/// A sum of pulses.
+#[derive(Clone, Default)]
+pub struct Laser {
+    pub pulses: Vec<Pulse>,
+    /// What the pulses leave of a(t) at the end. It is subtracted throughout, which changes the
+    /// gauge alone and makes the final canonical momentum the kinetic one.
+    pub remainder: Vec3,
+    /// The largest |a(t)|.
+    pub peak_potential: f64,
+    /// The farthest that a free electron without drift is carried, max |∫a dt|.
+    pub excursion: f64,
+}
+
+impl Laser {
+    pub fn new(pulses: Vec<Pulse>) -> Self {
+        let remainder = pulses.iter().map(|pulse| pulse.potential(f64::INFINITY)).sum();
+        let mut laser = Self { pulses, remainder, ..Self::default() };
+        let mut times: Vec<_> = laser.pulses.iter().flat_map(Pulse::sample_times).chain([0.0]).collect();
+        times.sort_by(f64::total_cmp);
+        let mut drift = Vec3::ZERO;
+        for pair in times.windows(2) {
+            drift += (pair[1] - pair[0]) * laser.potential(0.5 * (pair[0] + pair[1]));
+            laser.excursion = laser.excursion.max(drift.length());
+            laser.peak_potential = laser.peak_potential.max(laser.potential(pair[1]).length());
+        }
+        laser
+    }
+
+    pub fn potential(&self, time: f64) -> Vec3 {
+        self.pulses.iter().map(|pulse| pulse.potential(time)).sum::<Vec3>() - self.remainder
+    }
+
+    /// E = -da/dt
+    pub fn field(&self, time: f64) -> Vec3 {
+        const DELTA: f64 = 1e-4;
+        (self.potential(time - DELTA) - self.potential(time + DELTA)) / (2.0 * DELTA)
+    }
+
+    /// When the last pulse is over.
+    pub fn end(&self) -> f64 {
+        peak(self.pulses.iter().map(Pulse::end))
+    }
+
+    /// The highest angular frequency of any pulse.
+    pub fn highest_frequency(&self) -> f64 {
+        peak(self.pulses.iter().map(Pulse::highest_frequency))
+    }
+
+    /// The first pulse's period, which is the unit `cycles`.
+    pub fn period(&self) -> Option<f64> {
+        self.pulses.first().map(|pulse| TAU / pulse.frequency())
+    }
+
+    /// The first pulse's frame. Without light, the last axis stands for the polarisation.
+    pub fn frame(&self, dimensions: usize) -> Rotation {
+        let [major, minor] =
+            [Vec3::AXES[dimensions - 1], [Vec3::Y, Vec3::NEG_X, Vec3::NEG_Y][dimensions - 1]];
+        self.pulses.first().map_or(Rotation::from_cols(major, minor, major.cross(minor)), |pulse| pulse.frame)
+    }
+
+    /// Whether the field always points along one line.
+    pub fn is_linear(&self) -> bool {
+        let axis = self.frame(3).x_axis;
+        self.pulses.iter().all(|pulse| pulse.is_linear() && pulse.frame.x_axis.cross(axis).length() < 1e-9)
+    }
+
+    /// The same light, turned, and with its field multiplied by `strength`.
+    pub fn changed(&self, rotation: Rotation, strength: f64) -> Self {
+        let change = |pulse: &Pulse| Pulse {
+            frame: rotation * pulse.frame,
+            waveform: pulse.waveform.scaled(strength),
+            ..*pulse
+        };
+        Self::new(self.pulses.iter().map(change).collect())
+    }
+}

@@ -1,0 +1,165 @@
+//! One pulse: a carrier under an envelope, or a table.
+
+use std::f64::consts::{LN_2, PI, TAU};
+
+use crate::math::interpolation::Table;
+use crate::math::{Rotation, Vec3, linspace, peak};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Envelope {
+    SinSquared,
+    /// Linear ramps of this length at both ends.
+    Trapezoid {
+        ramp: f64,
+    },
+    /// Cut at [`Envelope::GAUSSIAN_WIDTHS`], and lowered by its value there, 2e-4.
+    Gaussian,
+}
+
+impl Envelope {
+    /// A Gaussian pulse's length over the full width at half maximum of its intensity.
+    pub const GAUSSIAN_WIDTHS: f64 = 5.0;
+    /// The same for sin²: 1/(1 - 2 asin(2^-¼)/π).
+    pub const SIN_SQUARED_WIDTHS: f64 = 2.746_826_1;
+
+    fn at(self, time: f64, duration: f64) -> f64 {
+        let gaussian = |x: f64| (-2.0 * LN_2 * (Self::GAUSSIAN_WIDTHS * (x - 0.5)).powi(2)).exp();
+        match self {
+            Self::SinSquared => (PI * time / duration).sin().powi(2),
+            Self::Trapezoid { ramp } => (time.min(duration - time) / ramp).min(1.0),
+            Self::Gaussian => (gaussian(time / duration) - gaussian(0.0)) / (1.0 - gaussian(0.0)),
+        }
+    }
+}
+
+/// a(t) = amplitude · f(t) · (cos φ, ellipticity · sin φ) / √(1 + ellipticity²),
+/// with φ = ω t + phase + chirp · (t - duration/2)²/2.
+#[derive(Clone, Debug)]
+pub struct Carrier {
+    pub omega: f64,
+    pub amplitude: f64,
+    pub envelope: Envelope,
+    pub duration: f64,
+    pub phase: f64,
+    pub chirp: f64,
+    pub ellipticity: f64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Waveform {
+    Carrier(Carrier),
+    /// a(t) along one or more axes of the pulse's frame, held constant beyond the table.
+    Table(Vec<Table>),
+}
+
+impl Waveform {
+    pub fn scaled(&self, factor: f64) -> Self {
+        let mut scaled = self.clone();
+        match &mut scaled {
+            Self::Carrier(carrier) => carrier.amplitude *= factor,
+            Self::Table(tables) => {
+                tables.iter_mut().flat_map(|table| &mut table.values).for_each(|a| *a *= factor)
+            }
+        }
+        scaled
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Pulse {
+    pub waveform: Waveform,
+    pub delay: f64,
+    /// Its columns are the polarisation, the minor axis, and the direction of propagation.
+    pub frame: Rotation,
+}
+
+impl Pulse {
+    pub fn potential(&self, time: f64) -> Vec3 {
+        let t = time - self.delay;
+        self.frame
+            * match &self.waveform {
+                Waveform::Carrier(carrier) if (0.0..carrier.duration).contains(&t) => {
+                    let Carrier { omega, amplitude, envelope, duration, phase, chirp, ellipticity } =
+                        *carrier;
+                    let (sin, cos) =
+                        (omega * t + phase + 0.5 * chirp * (t - 0.5 * duration).powi(2)).sin_cos();
+                    amplitude * envelope.at(t, duration) / ellipticity.hypot(1.0)
+                        * Vec3::new(cos, ellipticity * sin, 0.0)
+                }
+                Waveform::Carrier(_) => Vec3::ZERO,
+                Waveform::Table(tables) => {
+                    tables.iter().zip(Vec3::AXES).map(|(table, axis)| table.at(t) * axis).sum()
+                }
+            }
+    }
+
+    pub fn duration(&self) -> f64 {
+        match &self.waveform {
+            Waveform::Carrier(carrier) => carrier.duration,
+            Waveform::Table(tables) => tables[0].end(),
+        }
+    }
+
+    pub fn end(&self) -> f64 {
+        self.delay + self.duration()
+    }
+
+    /// Times that resolve the pulse.
+    pub(super) fn sample_times(&self) -> Vec<f64> {
+        match &self.waveform {
+            Waveform::Carrier(carrier) => linspace(
+                self.delay,
+                self.end(),
+                64 * (2.0 + carrier.duration * self.highest_frequency() / TAU) as usize,
+            ),
+            Waveform::Table(tables) => tables[0].points.iter().map(|t| t + self.delay).collect(),
+        }
+    }
+
+    /// ∫|dⁿa/dtⁿ|² dt of a table, about its final value.
+    fn power(tables: &[Table], derivatives: usize) -> f64 {
+        let power = |table: &Table| {
+            let (mut times, last) = (table.points.clone(), table.at(f64::INFINITY));
+            let mut values: Vec<_> = table.values.iter().map(|value| value - last).collect();
+            for _ in 0..derivatives {
+                (times, values) = (times.windows(2).zip(values.windows(2)))
+                    .map(|(t, v)| (0.5 * (t[0] + t[1]), (v[1] - v[0]) / (t[1] - t[0])))
+                    .unzip();
+            }
+            times.windows(2).zip(&values).map(|(t, value)| (t[1] - t[0]) * value * value).sum::<f64>()
+        };
+        tables.iter().map(power).sum::<f64>().max(1e-300)
+    }
+
+    /// The carrier's angular frequency, or a table's root mean square one.
+    pub fn frequency(&self) -> f64 {
+        match &self.waveform {
+            Waveform::Carrier(carrier) => carrier.omega,
+            Waveform::Table(tables) => (Self::power(tables, 1) / Self::power(tables, 0)).sqrt(),
+        }
+    }
+
+    pub fn highest_frequency(&self) -> f64 {
+        match &self.waveform {
+            Waveform::Carrier(carrier) => carrier.omega + 0.25 * carrier.chirp.abs() * carrier.duration,
+            Waveform::Table(tables) => {
+                (Self::power(tables, 2) / Self::power(tables, 1)).sqrt().max(self.frequency())
+            }
+        }
+    }
+
+    /// a₀, such that the field's amplitude is ω a₀ and the ponderomotive energy a₀²/4.
+    pub fn amplitude(&self) -> f64 {
+        match &self.waveform {
+            Waveform::Carrier(carrier) => carrier.amplitude.abs(),
+            Waveform::Table(_) => peak(self.sample_times().into_iter().map(|t| self.potential(t).length())),
+        }
+    }
+
+    pub fn is_linear(&self) -> bool {
+        match &self.waveform {
+            Waveform::Carrier(carrier) => carrier.ellipticity == 0.0,
+            Waveform::Table(tables) => tables.len() == 1,
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `volkov` program.
+
+fn main() -> std::process::ExitCode {
+    volkov::command_line()
+}

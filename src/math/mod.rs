@@ -1,0 +1,63 @@
+//! Numerical tools that know no physics.
+
+pub mod dense;
+pub mod harmonics;
+pub mod interpolation;
+pub mod polynomial;
+
+use std::f64::consts::FRAC_PI_2;
+use std::num::NonZeroUsize;
+
+pub use glam::{DMat3 as Rotation, DVec3 as Vec3};
+pub use num_complex::Complex64 as Complex;
+
+/// Nodes and weights of Gauss-Legendre quadrature on [-1, 1], in rising order.
+pub fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
+    let rule = gauss_quad::GaussLegendre::new(NonZeroUsize::new(count).expect("a rule has nodes"));
+    let mut pairs = rule.as_node_weight_pairs().to_vec();
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs
+}
+
+/// Rises as sin² from 0 at `from` to 1 at `to`, which may lie on either side of `from`.
+pub fn ramp(x: f64, from: f64, to: f64) -> f64 {
+    (FRAC_PI_2 * ((x - from) / (to - from)).clamp(0.0, 1.0)).sin().powi(2)
+}
+
+/// `count` values from `from` to `to`, both included.
+pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {
+    (0..count).map(|i| from + (to - from) * i as f64 / (count - 1).max(1) as f64).collect()
+}
+
+/// The largest of some values that are not negative, or zero.
+pub fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, f64::max)
+}
+
+/// A reproducible number in [-1, 1) that looks random in `seed` (the SplitMix64 finaliser).
+pub fn noise(seed: u64) -> f64 {
+    let mut z = seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    ((z ^ (z >> 31)) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
+}
+
+/// Rounds to a number of significant digits, so that a chosen value prints as it is used.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The spherical Bessel function jₗ(x), for the small `l` of atomic channels.
+pub fn spherical_bessel(l: usize, x: f64) -> f64 {
+    if x < 1.0 {
+        let mut term = (1..=l).fold(1.0, |product, k| product * x / (2 * k + 1) as f64);
+        let mut sum = term;
+        for k in 1..9 {
+            term *= -x * x / (2 * k * (2 * (k + l) + 1)) as f64;
+            sum += term;
+        }
+        return sum;
+    }
+    let (sin, cos) = x.sin_cos();
+    (0..l).fold((cos / x, sin / x), |(below, here), k| (here, (2 * k + 1) as f64 / x * here - below)).1
+}

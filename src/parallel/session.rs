@@ -1,0 +1,72 @@
+//! The life of MPI and of the thread pool in one process.
+
+use std::env;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::NonZeroUsize;
+
+use mpi::Threading;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::Communicator;
+
+use super::Comm;
+use crate::error::{Result, refuse};
+use crate::machine;
+
+/// Set by launchers that speak to MPI.
+const LAUNCHED: [&str; 5] = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE", "PALS_RANKID"];
+/// The number of tasks that a launcher started.
+const TASK_COUNTS: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+
+fn count_in(variable: &str) -> Option<usize> {
+    env::var(variable).ok()?.parse().ok()
+}
+
+/// Keeps MPI alive. Without a launcher MPI is never started.
+pub struct Session {
+    pub world: Comm,
+    // Declared last, so that it ends MPI after the communicator is gone.
+    _universe: Option<Universe>,
+}
+
+impl Session {
+    pub fn start() -> Self {
+        let launched = LAUNCHED.iter().any(|variable| env::var_os(variable).is_some());
+        let universe = launched.then(|| mpi::initialize_with_threading(Threading::Funneled)).flatten();
+        let Some((universe, _)) = universe else {
+            return Self { world: Comm::solo(), _universe: None };
+        };
+        // A rank that unwound would leave the others waiting for it.
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            report(panic);
+            SimpleCommunicator::world().abort(1)
+        }));
+        Self { world: Comm::new(universe.world()), _universe: Some(universe) }
+    }
+
+    /// Refuses a launch whose tasks have not found each other.
+    pub fn check_launch(&self) -> Result<()> {
+        match TASK_COUNTS.into_iter().find_map(count_in) {
+            Some(tasks) if tasks > 1 && self.world.size == 1 => refuse!(
+                "{tasks} tasks were started, but each believes it is rank 0 of 1; \
+                 use `srun --mpi=pmix` (see `srun --mpi=list`), or the mpirun of the MPI that volkov was built with"
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    /// Starts the threads: as many as asked, or this rank's part of the cores that it may use.
+    pub fn start_threads(&self, wanted: Option<NonZeroUsize>) {
+        let mut hasher = DefaultHasher::new();
+        machine::allowed_cores().hash(&mut hasher);
+        let mine = hasher.finish();
+        let sharers = self.world.host().collect(mine).into_iter().filter(|&cores| cores == mine).count();
+        let cores = std::thread::available_parallelism().map_or(1, usize::from) / sharers;
+        let granted = count_in("SLURM_CPUS_PER_TASK").unwrap_or(usize::MAX);
+        let threads = wanted.map_or(cores.min(granted).max(1), usize::from);
+        // The calling thread works in the pool, and is the only one to call MPI. A pool that a
+        // host program has made already is kept.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+    }
+}

@@ -1,0 +1,36 @@
+//! The ranks of one simulation, as orbital groups × domains.
+
+use serde::{Deserialize, Serialize};
+
+use super::Comm;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Layout {
+    pub orbital_groups: usize,
+    pub domains: usize,
+}
+
+#[derive(Clone)]
+pub struct Team {
+    pub all: Comm,
+    /// The ranks that hold the other domains of this rank's orbitals.
+    pub domains: Comm,
+    /// The ranks that hold the other orbitals on this rank's domain.
+    pub groups: Comm,
+}
+
+impl Team {
+    /// Neighbouring ranks hold neighbouring domains, which keeps most halos inside a host.
+    pub fn new(all: &Comm, layout: Layout) -> Self {
+        assert_eq!(layout.orbital_groups * layout.domains, all.size);
+        Self {
+            domains: all.split(all.rank / layout.domains),
+            groups: all.split(all.rank % layout.domains),
+            all: all.clone(),
+        }
+    }
+
+    pub fn solo() -> Self {
+        Self { all: Comm::solo(), domains: Comm::solo(), groups: Comm::solo() }
+    }
+}

@@ -1,0 +1,83 @@
+//! Surface flux (t-SURFF).
+//!
+//! With a step Θ(r) that rises to one at the surface, the part Θψ outside has the source i[T, Θ]ψ.
+//! Spreading the step over a few points turns the usual surface integral into a volume integral,
+//! which uses the grid's own kinetic energy and needs no interpolation.
+
+use super::volkov::VolkovSum;
+use super::{Amplitudes, Method, Moment, Settings};
+use crate::grid::{Grid, Orbital, PlaneWave, Real, Wave, simd};
+use crate::hamiltonian::Hamiltonian;
+use crate::math::{Complex, ramp};
+
+pub struct Flux {
+    outside: Real,
+    volkov: VolkovSum,
+    interval: f64,
+    scratch: [Wave; 3],
+}
+
+impl Flux {
+    pub fn new(grid: &Grid, settings: &Settings, orbitals: usize) -> Self {
+        let surface = settings.inner_radius;
+        let width = (4.0 * grid.mesh.shape.outer_spacing).min(0.25 * surface);
+        Self {
+            outside: grid.sample(|r| ramp(r.length(), surface - width, surface)),
+            volkov: VolkovSum::new(grid, settings, orbitals, |_| settings.charge / (surface - 0.5 * width)),
+            interval: settings.interval,
+            scratch: [(); 3].map(|()| grid.zeros()),
+        }
+    }
+
+    fn add_flux(
+        &mut self,
+        grid: &Grid,
+        hamiltonian: &Hamiltonian,
+        orbitals: &[Orbital],
+        moment: &Moment,
+        time: f64,
+    ) {
+        let (mesh, outside) = (&grid.mesh, &self.outside[..]);
+        let gauge = PlaneWave::new(mesh, moment.potential, Complex::ONE);
+        self.volkov.advance_to(moment, Complex::I * time);
+        for (slot, orbital) in orbitals.iter().enumerate() {
+            let [wave, of_whole, of_part] = &mut self.scratch;
+            simd::update(
+                wave,
+                #[inline(always)]
+                |block, out| *out = orbital.wave[block] * gauge.at(mesh, block),
+            );
+            hamiltonian.apply_kinetic(grid, wave, of_whole);
+            simd::update(wave, |block, out| *out = *out * outside[block]);
+            hamiltonian.apply_kinetic(grid, wave, of_part);
+            let (of_whole, of_part) = (&of_whole[..], &of_part[..]);
+            self.volkov.add(
+                grid,
+                slot,
+                #[inline(always)]
+                |b| (of_part[b] - of_whole[b] * outside[b]) * gauge.at(mesh, b).conj(),
+            );
+        }
+    }
+}
+
+impl Method for Flux {
+    /// The tails of the bound orbitals lie outside from the start. Without them, their steady
+    /// source would seem to be switched on at t = 0, and show as a false spectrum.
+    fn start(&mut self, grid: &Grid, hamiltonian: &Hamiltonian, orbitals: &[Orbital], moment: &Moment) {
+        self.add_flux(grid, hamiltonian, orbitals, moment, 0.5 * self.interval);
+        self.volkov.advance_to(moment, Complex::ONE);
+        for (slot, orbital) in orbitals.iter().enumerate() {
+            let outside = &self.outside;
+            self.volkov.add(grid, slot, |block| orbital.wave[block] * outside[block]);
+        }
+    }
+
+    fn record(&mut self, grid: &Grid, hamiltonian: &Hamiltonian, orbitals: &mut [Orbital], moment: &Moment) {
+        self.add_flux(grid, hamiltonian, orbitals, moment, self.interval);
+    }
+
+    fn amplitudes(&mut self) -> &mut Amplitudes {
+        &mut self.volkov.amplitudes
+    }
+}

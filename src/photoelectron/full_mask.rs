@@ -1,0 +1,171 @@
+//! The full mask method, in which region B acts back on region A.
+//!
+//! ψ_B lives on a Cartesian lattice of momenta and serves only that back-action. The spectrum sums
+//! the same sources as ψ_B does, but separately, so ψ_B may be damped at will. It is absorbed near
+//! the edge of its periodic box, so that nothing wraps round, and rolled off over the top quarter
+//! of its band, because a sharp cut in momentum grows exponentially.
+
+use std::f64::consts::PI;
+use std::rc::Rc;
+
+use super::volkov::VolkovSum;
+use super::{Amplitudes, Memory, Method, Moment, Settings};
+use crate::fourier::{Fft, Lattice, LatticeTransform, Samples, Separable};
+use crate::grid::{Grid, Lanes, Orbital, Real, Shape, Wave, simd};
+use crate::hamiltonian::Hamiltonian;
+use crate::math::{Complex, ramp};
+
+/// The periodic box of ψ_B.
+#[derive(Clone, Copy, Debug)]
+pub struct VirtualBox {
+    /// Half its side.
+    pub radius: f64,
+    /// The largest momentum along an axis.
+    pub band: f64,
+}
+
+impl VirtualBox {
+    /// The part of the band that is not rolled off.
+    pub const FLAT_BAND: f64 = 0.75;
+
+    /// From the paper's paddings P and P_N: Δp = π/(R_A P P_N), and |p| up to π/(spacing P_N), or
+    /// what the outer grid carries.
+    pub fn padded(shape: &Shape, padding: f64, nfft_padding: f64) -> Self {
+        Self {
+            radius: shape.radius * padding * nfft_padding,
+            band: PI / (shape.spacing * nfft_padding).max(shape.outer_spacing),
+        }
+    }
+
+    pub fn lattice(&self) -> Lattice {
+        let step = PI / self.radius;
+        Lattice { step, count: Fft::good_length(2.0 * self.band / step) }
+    }
+}
+
+pub struct FullMask {
+    retained: Rc<Real>,
+    volkov: VolkovSum,
+    lattice: Lattice,
+    band: f64,
+    transform: LatticeTransform,
+    edge: Edge,
+    /// ψ_B of each orbital.
+    outside: Vec<Vec<Complex>>,
+    on_lattice: Vec<Complex>,
+    on_grid: Wave,
+    interval: f64,
+    depth: f64,
+}
+
+impl FullMask {
+    pub fn new(grid: &Grid, settings: &Settings, orbitals: usize, retained: Rc<Real>) -> Self {
+        let (lattice, depth) = (
+            settings.virtual_box.lattice(),
+            settings.charge * 2.0 / (settings.inner_radius + grid.mesh.shape.radius),
+        );
+        let transform = LatticeTransform::both_ways(grid, lattice);
+        Self {
+            volkov: VolkovSum::new(grid, settings, orbitals, |_| depth),
+            band: settings.virtual_box.band,
+            edge: Edge::new(grid, settings),
+            outside: vec![transform.separable.zeros(); orbitals],
+            on_lattice: transform.separable.zeros(),
+            on_grid: grid.zeros(),
+            interval: settings.interval,
+            retained,
+            lattice,
+            transform,
+            depth,
+        }
+    }
+}
+
+impl Method for FullMask {
+    fn record(&mut self, grid: &Grid, _: &Hamiltonian, orbitals: &mut [Orbital], moment: &Moment) {
+        let shape = &grid.mesh.shape;
+        let flight = self.lattice.factors(shape, |axis, p| {
+            let common = if axis == 0 { moment.phase_gained - self.depth * self.interval } else { 0.0 };
+            let kept = ramp(p.abs(), self.band, VirtualBox::FLAT_BAND * self.band);
+            Complex::from_polar(kept, -0.5 * p * p * self.interval - p * moment.drift_gained[axis] - common)
+        });
+        let edge_is_due = ((moment.time / self.interval).round() as usize).is_multiple_of(self.edge.every);
+        self.volkov.advance_to(moment, Complex::ONE);
+        for (slot, (orbital, outside)) in orbitals.iter_mut().zip(&mut self.outside).enumerate() {
+            self.transform.scale(shape, &flight, outside);
+            if edge_is_due {
+                self.edge.absorb(outside);
+            }
+            // The absorber will keep M(ψ_A + ψ_B); all the rest belongs to B.
+            self.transform.backward(grid, outside, &mut self.on_grid);
+            let (returned, retained) = (&self.on_grid[..], &self.retained[..]);
+            simd::update(
+                &mut orbital.wave,
+                #[inline(always)]
+                |block, out| *out = *out + returned[block],
+            );
+            let whole = &orbital.wave[..];
+            simd::update(
+                &mut self.on_grid,
+                #[inline(always)]
+                |b, out| *out = whole[b] * (Lanes::splat(1.0) - retained[b]) - *out,
+            );
+
+            let source = &self.on_grid[..];
+            self.volkov.add(grid, slot, |block| source[block]);
+            self.transform.forward(|block| source[block], &mut self.on_lattice);
+            let gained = &self.on_lattice[..];
+            simd::update(outside, |i, out| *out += gained[i]);
+        }
+    }
+
+    fn amplitudes(&mut self) -> &mut Amplitudes {
+        &mut self.volkov.amplitudes
+    }
+
+    fn memory(&mut self) -> Option<Memory<'_>> {
+        let separable = &self.transform.separable;
+        Some(Memory {
+            shape: [separable.column_count, separable.column_len],
+            own: separable.columns.clone(),
+            values: &mut self.outside,
+        })
+    }
+}
+
+/// The absorber at the edge of the virtual box.
+struct Edge {
+    /// There and back between the lattice and its positions, with the absorber's root each way.
+    transform: Separable<Complex>,
+    slab: Vec<Complex>,
+    /// It acts at every so many records.
+    every: usize,
+}
+
+impl Edge {
+    fn new(grid: &Grid, settings: &Settings) -> Self {
+        let (shape, VirtualBox { radius, band }) = (&grid.mesh.shape, settings.virtual_box);
+        let (lattice, room) = (settings.virtual_box.lattice(), radius - shape.radius);
+        let width = (room - 2.0 * settings.excursion).max(0.4 * room);
+        // The fastest wave meets the absorber several times on its way through, and keeps e^-11.
+        let every = ((0.25 * width / (band * settings.interval)) as usize).max(1);
+        let power = 4.0 * band / width * every as f64 * settings.interval;
+        let positions = lattice.reciprocal();
+        let factor = |x: &f64| (positions.step * ramp(x.abs(), radius, radius - width).powf(power)).sqrt();
+        let samples =
+            Samples { factors: positions.points().iter().map(factor).collect(), points: positions.points() };
+        let planes = if shape.dimensions == 1 { 1 } else { lattice.count };
+        let slab =
+            grid.team.domains.share(planes).len() * lattice.count.pow(shape.dimensions as u32) / planes;
+        Self {
+            transform: lattice.separable(grid, true, |_| samples.clone()),
+            slab: vec![Complex::ZERO; slab],
+            every,
+        }
+    }
+
+    fn absorb(&mut self, outside: &mut [Complex]) {
+        self.transform.backward(outside, &mut self.slab);
+        self.transform.forward(&self.slab, outside);
+    }
+}

@@ -1,0 +1,42 @@
+//! The mask method: what the mask takes from region A goes on in the Volkov states of region B.
+
+use std::rc::Rc;
+
+use super::volkov::VolkovSum;
+use super::{Amplitudes, Method, Moment, Settings, absorber};
+use crate::grid::{Grid, Lanes, Orbital, Real};
+use crate::hamiltonian::Hamiltonian;
+use crate::math::Complex;
+
+pub struct Mask {
+    retained: Rc<Real>,
+    volkov: VolkovSum,
+}
+
+impl Mask {
+    pub fn new(grid: &Grid, settings: &Settings, orbitals: usize, retained: Rc<Real>) -> Self {
+        let depth = |energy| {
+            settings.charge * absorber::mean_inverse_radius(grid.mesh.shape.radius, settings, energy)
+        };
+        Self { retained, volkov: VolkovSum::new(grid, settings, orbitals, depth) }
+    }
+}
+
+impl Method for Mask {
+    fn record(&mut self, grid: &Grid, _: &Hamiltonian, orbitals: &mut [Orbital], moment: &Moment) {
+        self.volkov.advance_to(moment, Complex::ONE);
+        for (slot, orbital) in orbitals.iter().enumerate() {
+            let (wave, retained) = (&orbital.wave[..], &self.retained[..]);
+            self.volkov.add(
+                grid,
+                slot,
+                #[inline(always)]
+                |block| wave[block] * (Lanes::splat(1.0) - retained[block]),
+            );
+        }
+    }
+
+    fn amplitudes(&mut self) -> &mut Amplitudes {
+        &mut self.volkov.amplitudes
+    }
+}

@@ -1,0 +1,138 @@
+//! The ways to record a spectrum, one file each, behind the trait [`Method`].
+//!
+//! All give amplitudes a(E, n̂) for each orbital, such that dP/dE dΩ = Σ occupation · |a|².
+
+mod absorber;
+mod detector;
+mod flux;
+mod full_mask;
+mod mask;
+mod passive;
+mod sampling_point;
+#[cfg(test)]
+mod tests;
+mod volkov;
+
+use std::ops::Range;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use detector::Detector;
+pub use full_mask::VirtualBox;
+pub use volkov::plane_wave_amplitudes;
+
+use crate::fourier::Directions;
+use crate::grid::{Grid, Orbital};
+use crate::hamiltonian::Hamiltonian;
+use crate::math::{Complex, Vec3};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Mask,
+    FullMask,
+    Passive,
+    SamplingPoint,
+    Flux,
+    None,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mask => "mask",
+            Self::FullMask => "full-mask",
+            Self::Passive => "passive",
+            Self::SamplingPoint => "sampling-point",
+            Self::Flux => "flux",
+            Self::None => "none",
+        }
+    }
+}
+
+/// What is recorded, and where.
+#[derive(Clone)]
+pub struct Settings {
+    pub methods: Vec<Kind>,
+    /// R_C, where the buffer starts.
+    pub inner_radius: f64,
+    pub energies: Vec<f64>,
+    /// The highest angular momentum that is resolved.
+    pub angular_order: usize,
+    /// The time between two records.
+    pub interval: f64,
+    /// Each record multiplies the orbitals by the mask to the power `mask_rate` · `interval`.
+    pub mask_rate: f64,
+    /// Z of the potential -Z/r for which the outgoing waves are corrected.
+    pub charge: f64,
+    /// The laser's [`crate::laser::Laser::excursion`].
+    pub excursion: f64,
+    /// When, on average, the electrons set out.
+    pub emission_time: f64,
+    pub virtual_box: VirtualBox,
+    pub sampling: Sampling,
+}
+
+/// Where the sampling-point method listens.
+#[derive(Clone)]
+pub enum Sampling {
+    Points(Vec<Vec3>),
+    Sphere { radius: f64 },
+}
+
+/// The time of a record, and what a free electron has been through by then.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Moment {
+    pub time: f64,
+    /// The weight of this record, which fades to zero at the end of the run.
+    pub weight: f64,
+    /// a(t)
+    pub potential: Vec3,
+    /// ∫a dt
+    pub drift: Vec3,
+    /// ∫a²/2 dt
+    pub phase: f64,
+    /// What those two integrals gained over the last interval.
+    pub drift_gained: Vec3,
+    pub phase_gained: f64,
+}
+
+/// This rank's part of a spectrum: its own directions, for its group's orbitals.
+pub struct Amplitudes {
+    pub directions: Directions,
+    pub own: Range<usize>,
+    /// For each orbital, `[direction][energy]`.
+    pub values: Vec<Vec<Complex>>,
+}
+
+impl Amplitudes {
+    fn zeros(grid: &Grid, directions: Directions, energies: usize, orbitals: usize) -> Self {
+        let own = grid.team.domains.share(directions.len());
+        Self { values: vec![vec![Complex::ZERO; own.len() * energies]; orbitals], directions, own }
+    }
+}
+
+/// What a method keeps of region B besides the spectrum: for each orbital, some rows of a table.
+pub struct Memory<'a> {
+    pub shape: [usize; 2],
+    pub own: Range<usize>,
+    pub values: &'a mut [Vec<Complex>],
+}
+
+pub trait Method {
+    /// Sees the orbitals before the first step.
+    fn start(&mut self, _: &Grid, _: &Hamiltonian, _: &[Orbital], _: &Moment) {}
+
+    /// Sees the orbitals after each interval, just before the absorber acts.
+    fn record(&mut self, grid: &Grid, hamiltonian: &Hamiltonian, orbitals: &mut [Orbital], moment: &Moment);
+
+    /// Brings the amplitudes up to date before they are read.
+    fn conclude(&mut self, _: &Grid, _: &[Orbital], _: &Moment) {}
+
+    fn amplitudes(&mut self) -> &mut Amplitudes;
+
+    fn memory(&mut self) -> Option<Memory<'_>> {
+        None
+    }
+}

@@ -1,0 +1,53 @@
+//! The passive method: the Fourier transform of what lies in region B, in a box that holds it all.
+
+use super::volkov::{VolkovSum, local_momentum};
+use super::{Amplitudes, Method, Moment, Settings};
+use crate::fourier::Directions;
+use crate::grid::{Grid, Orbital};
+use crate::hamiltonian::Hamiltonian;
+use crate::math::{Complex, ramp};
+
+pub struct Passive {
+    settings: Settings,
+    amplitudes: Amplitudes,
+}
+
+impl Passive {
+    pub fn new(grid: &Grid, settings: &Settings, orbitals: usize) -> Self {
+        let directions = Directions::covering(grid.mesh.shape.dimensions, settings.angular_order);
+        Self {
+            amplitudes: Amplitudes::zeros(grid, directions, settings.energies.len(), orbitals),
+            settings: settings.clone(),
+        }
+    }
+}
+
+impl Method for Passive {
+    fn record(&mut self, _: &Grid, _: &Hamiltonian, _: &mut [Orbital], _: &Moment) {}
+
+    fn conclude(&mut self, grid: &Grid, orbitals: &[Orbital], moment: &Moment) {
+        let Settings { inner_radius, charge, emission_time, ref energies, .. } = self.settings;
+        // By now an electron has flown about this far up the Coulomb tail.
+        let flight = (moment.time - emission_time).max(0.0);
+        let depth =
+            |energy: f64| charge / (2.0 * energy * flight * flight + inner_radius * inner_radius).sqrt();
+        let mut volkov = VolkovSum::new(grid, &self.settings, orbitals.len(), depth);
+        // This is a distribution in momentum, not a sum over time, so it needs d(k²/2)/dE.
+        let kinetic = |energy: f64| 0.5 * local_momentum(energy, depth(energy)).powi(2);
+        for (jacobian, &energy) in volkov.jacobians.iter_mut().zip(energies) {
+            *jacobian *=
+                ((kinetic(1.001 * energy) - kinetic(0.999 * energy)) / (0.002 * energy)).max(0.0).sqrt();
+        }
+        let width = (0.25 * inner_radius).min(0.25 * (grid.mesh.shape.radius - inner_radius));
+        let outside = grid.sample(|r| ramp(r.length(), inner_radius - width, inner_radius + width));
+        volkov.advance_to(&Moment { weight: 1.0, ..*moment }, Complex::ONE);
+        for (slot, orbital) in orbitals.iter().enumerate() {
+            volkov.add(grid, slot, |block| orbital.wave[block] * outside[block]);
+        }
+        self.amplitudes = volkov.amplitudes;
+    }
+
+    fn amplitudes(&mut self) -> &mut Amplitudes {
+        &mut self.amplitudes
+    }
+}

@@ -1,0 +1,109 @@
+//! Enforced time-reversal symmetry, U = exp(-i τ H(t + τ)/2) exp(-i τ H(t)/2), with Taylor series
+//! of fourth order. H(t + τ) is predicted from a whole step with H(t).
+
+use std::ops::Range;
+
+use super::kick::Kick;
+use super::{Electrons, Observer, Propagator};
+use crate::error::{Result, require};
+use crate::grid::{Grid, Real, Wave};
+use crate::hamiltonian::Hamiltonian;
+use crate::laser::Laser;
+use crate::math::polynomial::{Factored, chebyshev_roots};
+use crate::math::{Complex, Vec3};
+
+/// The longest step at which the series amplifies no eigenvalue up to `highest` in size.
+pub fn stable_step(highest: f64) -> f64 {
+    2.0 * 8f64.sqrt() / highest
+}
+
+pub struct Etrs {
+    step: f64,
+    half_step: Factored,
+    ground_potential: Vec<Real>,
+    gauge: Kick,
+    predicted: Wave,
+    scratch: Wave,
+}
+
+impl Etrs {
+    pub fn new(grid: &Grid, step: f64, potential: &[Real], spectrum: Range<f64>) -> Result<Self> {
+        let limit = stable_step(spectrum.end.max(-spectrum.start));
+        require!(
+            step <= limit,
+            "time.step",
+            "{step} is unstable with etrs on this grid; use at most {limit:.4}, or `auto`"
+        );
+        // 1 + z + z²/2 + z³/6 + z⁴/24 in Chebyshev polynomials of z = -i τ H/2.
+        let series = [81.0 / 64.0, 9.0 / 8.0, 13.0 / 48.0, 1.0 / 24.0, 1.0 / 192.0].map(Complex::from);
+        let roots = chebyshev_roots(&series)
+            .expect("a quartic has roots")
+            .into_iter()
+            .map(|z| z * Complex::I * 2.0 / step);
+        Ok(Self {
+            step,
+            half_step: Factored::through(roots.collect(), 0.0, Complex::ONE),
+            ground_potential: potential.to_vec(),
+            gauge: Kick::new(grid, 1),
+            predicted: grid.zeros(),
+            scratch: grid.zeros(),
+        })
+    }
+
+    fn follow(&self, response: &[Real], hamiltonian: &mut Hamiltonian) {
+        for (spin, (ground, response)) in self.ground_potential.iter().zip(response).enumerate() {
+            hamiltonian.set_potential(spin, |block| ground[block] + response[block]);
+        }
+    }
+}
+
+impl Propagator for Etrs {
+    fn advance(
+        &mut self,
+        grid: &Grid,
+        laser: &Laser,
+        electrons: &mut Electrons,
+        steps: Range<usize>,
+        observe: Observer,
+    ) {
+        let Electrons { orbitals, hamiltonian, mean_field } = electrons;
+        let mut gauge = Vec3::ZERO;
+        for step in steps {
+            for end in [step, step + 1] {
+                let potential = laser.potential(end as f64 * self.step);
+                let predicts = end == step && !mean_field.response.is_empty();
+                self.gauge.set(grid, self.half_step.prefactor, potential - gauge, 0.0, &[]);
+                self.follow(&mean_field.response, hamiltonian);
+                gauge = potential;
+                for orbital in orbitals.iter_mut() {
+                    self.gauge.apply(0, &mut orbital.wave);
+                    hamiltonian.apply_polynomial(
+                        grid,
+                        orbital.spin,
+                        &self.half_step,
+                        &mut orbital.wave,
+                        &mut self.scratch,
+                    );
+                    if predicts {
+                        self.predicted.copy_from_slice(&orbital.wave);
+                        hamiltonian.apply_polynomial(
+                            grid,
+                            orbital.spin,
+                            &self.half_step,
+                            &mut self.predicted,
+                            &mut self.scratch,
+                        );
+                        mean_field.add(orbital, &self.predicted);
+                    } else if end > step {
+                        mean_field.add(orbital, &orbital.wave);
+                    }
+                }
+                if predicts || end > step {
+                    mean_field.update(grid);
+                }
+            }
+            observe(step + 1, &mean_field.density);
+        }
+        electrons.enter_gauge(grid, gauge);
+    }
+}

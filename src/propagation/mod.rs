@@ -1,0 +1,88 @@
+//! Time stepping. Between calls the orbitals are in the velocity gauge.
+
+mod etrs;
+pub mod exponential;
+mod kick;
+mod mean_field;
+mod split;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use etrs::stable_step;
+pub use mean_field::MeanField;
+
+use crate::error::Result;
+use crate::grid::{Grid, Orbital, Real};
+use crate::hamiltonian::Hamiltonian;
+use crate::laser::Laser;
+use crate::math::{Complex, Vec3};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Scheme {
+    #[default]
+    Auto,
+    Etrs,
+}
+
+/// What a propagator needs to know of the problem's energies.
+#[derive(Clone, Copy)]
+pub struct Stepping {
+    pub scheme: Scheme,
+    pub step: f64,
+    /// The highest kinetic energy that must be propagated accurately.
+    pub highest_energy: f64,
+}
+
+/// The electrons in motion.
+pub struct Electrons {
+    /// This orbital group's.
+    pub orbitals: Vec<Orbital>,
+    /// That of the ground state.
+    pub hamiltonian: Hamiltonian,
+    pub mean_field: MeanField,
+}
+
+impl Electrons {
+    /// Takes the field-free orbitals into the velocity gauge of a vector potential.
+    pub fn enter_gauge(&mut self, grid: &Grid, potential: Vec3) {
+        let mut kick = kick::Kick::new(grid, 1);
+        kick.set(grid, Complex::ONE, -potential, 0.0, &[]);
+        self.orbitals.iter_mut().for_each(|orbital| kick.apply(0, &mut orbital.wave));
+    }
+}
+
+/// Is told the number of each finished step, and the density after it.
+pub type Observer<'a> = &'a mut dyn FnMut(usize, &[Real]);
+
+pub trait Propagator {
+    fn advance(
+        &mut self,
+        grid: &Grid,
+        laser: &Laser,
+        electrons: &mut Electrons,
+        steps: Range<usize>,
+        observe: Observer,
+    );
+}
+
+/// `potential` is the ground state's, and `lowest` its lowest eigenvalue.
+pub fn propagator(
+    grid: &Grid,
+    stepping: Stepping,
+    hamiltonian: &Hamiltonian,
+    potential: &[Real],
+    lowest: f64,
+) -> Result<Box<dyn Propagator>> {
+    // Rounding the bound gives every layout of ranks the very same polynomial.
+    let spectrum = (10.0 * lowest - 0.5).floor() / 10.0..hamiltonian.upper_bound(grid);
+    Ok(match stepping.scheme {
+        Scheme::Auto => Box::new(split::Split::new(grid, stepping, spectrum)?),
+        Scheme::Etrs => Box::new(etrs::Etrs::new(grid, stepping.step, potential, spectrum)?),
+    })
+}

@@ -1,0 +1,61 @@
+//! What is made from `results.h5` for people: the CSV files, the figures and the page.
+
+mod checks;
+pub mod figures;
+mod heatmap;
+pub mod page;
+pub mod plot;
+
+use std::path::Path;
+
+use crate::analysis::{Spectrum, Units, angular, series};
+use crate::error::Result;
+use crate::store::{Folder, Results, write_text};
+use page::Page;
+
+/// The highest angular moment in `spectrum.csv`.
+pub const MOMENTS: usize = 12;
+
+/// Writes a folder's tables and its report.
+pub fn publish(folder: &Folder) -> Result<()> {
+    let results = Results::open(folder)?;
+    write_text(&folder.file(Folder::DIPOLE), &series::dipole(&results)?.csv(Units::Au))?;
+    if !results.description.methods.is_empty() {
+        write_text(
+            &folder.file(Folder::SPECTRUM),
+            &angular::table(&Spectrum::open(&results, None)?, MOMENTS)?.csv(Units::Au),
+        )?;
+    }
+    single(&results, &folder.file(Folder::REPORT))
+}
+
+/// The page of one run.
+pub fn single(results: &Results, path: &Path) -> Result<()> {
+    let mut page = Page::new(&name(results));
+    page.warnings(&results.description.summary.warnings);
+    page.figures = figures::all(results)?;
+    page.table("Checks", &checks::rows(results)?);
+    page.table("Orbitals", &checks::orbitals(results)?);
+    page.table("Pulses", &checks::pulses(results));
+    page.listing("Input, with every choice filled in", &results.stored.text("input")?);
+    page.write(path)
+}
+
+/// One page on which several runs, each with its label, are drawn together.
+pub fn comparison(title: &str, runs: &[(String, Results)], path: &Path) -> Result<()> {
+    let mut page = Page::new(title);
+    page.figures = figures::together(runs)?;
+    page.table("Runs", &checks::side_by_side(runs));
+    page.warnings(&Vec::from_iter(runs.iter().flat_map(|(label, run)| {
+        run.description.summary.warnings.iter().map(move |text| format!("{label}: {text}"))
+    })));
+    page.write(path)
+}
+
+/// A run's title, or else the name of its folder.
+pub fn name(results: &Results) -> String {
+    let folder = std::path::absolute(&results.folder.0).unwrap_or_default();
+    Some(results.description.summary.title.clone())
+        .filter(|title| !title.is_empty())
+        .unwrap_or_else(|| folder.file_name().unwrap_or_default().to_string_lossy().into())
+}

@@ -1,0 +1,145 @@
+//! What is noted as a run goes: time series, pictures of the density, and the spectrum so far.
+//! All ranks compute each entry, and the root keeps it.
+
+use ndarray::Array2;
+
+use crate::grid::{Grid, LANES, Lanes, Orbital, PlaneWave, Real, simd};
+use crate::input::Setup;
+use crate::math::{Complex, Vec3};
+use crate::photoelectron::{Amplitudes, Kind};
+use crate::store::Arrays;
+use crate::units::SPEED_OF_LIGHT;
+
+pub(super) struct History<'a> {
+    grid: &'a Grid,
+    setup: &'a Setup,
+    pub arrays: Arrays,
+}
+
+impl<'a> History<'a> {
+    pub fn new(grid: &'a Grid, setup: &'a Setup) -> Self {
+        Self { grid, setup, arrays: Arrays::default() }
+    }
+
+    fn push(&mut self, name: &str, unit: &str, axes: &[&str], shape: &[usize], row: &[f64]) {
+        if self.grid.team.all.is_root() {
+            self.arrays.push(name, unit, axes, shape, row);
+        }
+    }
+
+    /// Notes the dipole and the laser, and returns the number of electrons.
+    pub fn note_step(&mut self, step: usize, density: &[Real]) -> f64 {
+        let (mesh, time) = (&self.grid.mesh, step as f64 * self.setup.stepping.step);
+        let mut sums = simd::sum(
+            self.grid.share.clone(),
+            #[inline(always)]
+            |block| {
+                let ((x, y, z), charge) =
+                    (mesh.coordinates(block), total(density, block) * mesh.volume(block));
+                [charge * x, charge * y, charge * z, charge]
+            },
+        );
+        self.grid.team.all.sum(&mut sums);
+        let (laser, axes) = (&self.setup.laser, ["time_series/time", ""]);
+        let dipole = self.setup.theory.system.ionic_dipole() - Vec3::from_slice(&sums);
+        self.push(axes[0], "atomic time", &[], &[], &[time]);
+        self.push("time_series/electrons", "1", &axes[..1], &[], &sums[3..]);
+        self.push("time_series/dipole", "e bohr", &axes, &[3], &dipole.to_array());
+        self.push(
+            "time_series/vector_potential",
+            "atomic, with c",
+            &axes,
+            &[3],
+            &(SPEED_OF_LIGHT * laser.potential(time)).to_array(),
+        );
+        self.push("time_series/electric_field", "atomic", &axes, &[3], &laser.field(time).to_array());
+        sums[3]
+    }
+
+    /// A field on the plane or the line of the pictures, from the blocks that this rank adds.
+    fn cut(&self, blocks: std::ops::Range<usize>, field: impl Fn(usize) -> Lanes) -> Vec<f64> {
+        let (mesh, [u, v]) = (&self.grid.mesh, self.setup.density_axes);
+        let (lengths, normal) = (mesh.shape.lengths(), 3 - u - v);
+        let mut cut = vec![0.0; lengths[u] * lengths[v]];
+        for block in blocks {
+            let [x, y, z] = mesh.index(block);
+            let points = (0..LANES).map(|lane| (lane, [x * LANES + lane, y, z]));
+            for (lane, point) in
+                points.filter(|(_, point)| point[normal] == lengths[normal] / 2 && point[0] < lengths[0])
+            {
+                cut[point[u] + lengths[u] * point[v]] = field(block).0[lane];
+            }
+        }
+        self.grid.team.all.sum(&mut cut);
+        cut
+    }
+
+    pub fn note_picture(&mut self, time: f64, density: &[Real], orbitals: &[Orbital]) {
+        let (mesh, [u, v]) = (&self.grid.mesh, self.setup.density_axes);
+        let (axes, shape) =
+            (["density/time", "density/v", "density/u"], [v, u].map(|axis| mesh.shape.axes[axis].len()));
+        for (name, axis) in [(axes[1], v), (axes[2], u)] {
+            self.arrays.insert_list(name, "bohr", mesh.shape.axes[axis].points.iter().copied());
+        }
+        self.push(axes[0], "atomic time", &[], &[], &[time]);
+        self.push(
+            "density/values",
+            "bohr^-d",
+            &axes,
+            &shape,
+            &self.cut(self.grid.share.clone(), |block| total(density, block)),
+        );
+        if mesh.shape.dimensions == 1 {
+            // In the length gauge, so that its momentum is the kinetic one.
+            let gauge = PlaneWave::new(mesh, self.setup.laser.potential(time), Complex::ONE);
+            let wave = |block: usize| {
+                orbitals[0].wave[block] * gauge.at(mesh, block) * mesh.volume(block).map(|w| w.sqrt().recip())
+            };
+            self.push(
+                "density/wave_real",
+                "bohr^(-1/2)",
+                &axes,
+                &shape,
+                &self.cut(0..mesh.blocks.len(), |block| wave(block).re),
+            );
+            self.push(
+                "density/wave_imaginary",
+                "bohr^(-1/2)",
+                &axes,
+                &shape,
+                &self.cut(0..mesh.blocks.len(), |block| wave(block).im),
+            );
+        }
+    }
+
+    /// dP/dE of each of `count` orbitals, of which this group holds `orbitals`.
+    pub fn spectrum(&self, amplitudes: &Amplitudes, orbitals: &[Orbital], count: usize) -> Array2<f64> {
+        let energies = self.setup.spectrum.energies.len();
+        let mut spectrum = vec![0.0; count * energies];
+        for (orbital, values) in orbitals.iter().zip(&amplitudes.values) {
+            for (weight, values) in
+                amplitudes.directions.weights[amplitudes.own.clone()].iter().zip(values.chunks(energies))
+            {
+                let sums = spectrum[orbital.index * energies..].iter_mut();
+                sums.zip(values)
+                    .for_each(|(sum, value)| *sum += orbital.occupation * weight * value.norm_sqr());
+            }
+        }
+        self.grid.team.all.sum(&mut spectrum);
+        Array2::from_shape_vec((count, energies), spectrum).expect("the shape is that of the sums")
+    }
+
+    pub fn note_snapshot(&mut self, time: f64, spectra: &[(Kind, Array2<f64>)]) {
+        self.push("build_up/time", "atomic time", &[], &[], &[time]);
+        for (kind, spectrum) in spectra {
+            let (name, values) =
+                (format!("build_up/{}", kind.name()), Vec::from_iter(spectrum.iter().copied()));
+            self.push(&name, "1/hartree", &["build_up/time", "", "energy"], spectrum.shape(), &values);
+        }
+    }
+}
+
+#[inline(always)]
+fn total(density: &[Real], block: usize) -> Lanes {
+    density[1..].iter().fold(density[0][block], |sum, spin| sum + spin[block])
+}

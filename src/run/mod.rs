@@ -1,0 +1,165 @@
+//! One simulation, from a resolved input to its output folder.
+
+mod deadline;
+mod ground;
+mod history;
+mod plan;
+mod resume;
+mod simulation;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+pub use deadline::Deadline;
+pub use plan::Plan;
+pub use resume::check_physics;
+
+use crate::error::Result;
+use crate::grid::Grid;
+use crate::input::Setup;
+use crate::parallel::{Comm, Team};
+use crate::store::{Folder, Summary, Writer};
+use simulation::Simulation;
+
+/// What a run tells whoever watches it.
+pub enum Event<'a> {
+    Note(&'a str),
+    Warning(&'a str),
+    Iteration { number: usize, error: f64 },
+    Progress { time: f64, duration: f64 },
+}
+
+/// What to do with a folder that holds a run already.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Existing {
+    Refuse,
+    Resume,
+    Overwrite,
+}
+
+/// Where and how a simulation is carried out.
+#[derive(Clone)]
+pub struct Job<'a> {
+    pub comm: Comm,
+    pub folder: Folder,
+    pub existing: Existing,
+    pub deadline: &'a Deadline,
+    pub tell: &'a dyn Fn(Event),
+    /// A ground state that several runs have in common.
+    pub shared_ground_state: Option<PathBuf>,
+}
+
+impl Job<'_> {
+    pub fn note(&self, text: &str) {
+        (self.tell)(Event::Note(text));
+    }
+
+    fn warn(&self, text: String, warnings: &mut Vec<String>) {
+        (self.tell)(Event::Warning(&text));
+        warnings.push(text);
+    }
+
+    fn writer(&self, setup: &Setup) -> Writer {
+        Writer { comm: self.comm.clone(), single_writer: setup.input.parallel.single_writer }
+    }
+
+    /// Claims the folder for as long as the result lives.
+    pub fn lock(&self, shared: bool) -> Result<impl Sized + use<>> {
+        self.comm.agree(self.comm.is_root().then(|| self.folder.lock(shared)).transpose())
+    }
+
+    /// Applies the rule for a folder that holds a run.
+    pub fn prepare_folder(&self) -> Result<()> {
+        self.comm.on_root(|| match self.existing {
+            Existing::Refuse => self.folder.check_unused(),
+            Existing::Resume => Ok(()),
+            Existing::Overwrite => self.folder.clear(),
+        })
+    }
+
+    /// Tells the plan, makes the grid, and starts the summary.
+    fn begin(&self, setup: &Setup, plan: &Plan) -> (Grid, Summary) {
+        self.note(&plan.describe(setup));
+        let mut summary = Summary {
+            title: setup.title(),
+            grid_points: plan.points,
+            time_step: setup.stepping.step,
+            orbital_groups: plan.layout.orbital_groups,
+            domains: plan.layout.domains,
+            threads: plan.threads,
+            ..Summary::default()
+        };
+        setup.warnings.iter().for_each(|warning| self.warn(warning.clone(), &mut summary.warnings));
+        (Grid::new(&setup.shape, &Team::new(&self.comm, plan.layout)), summary)
+    }
+
+    fn measure(&self, summary: &mut Summary, started: Instant) {
+        summary.peak_memory_bytes_by_rank = self.comm.collect(crate::machine::peak_memory() as u64);
+        summary.peak_memory_bytes = summary.peak_memory_bytes_by_rank.iter().sum();
+        summary.seconds.total += started.elapsed().as_secs_f64();
+    }
+}
+
+/// Finds the ground state and stores it in the job's folder, which the caller has claimed.
+pub fn ground_state(setup: &Setup, job: &Job) -> Result<Summary> {
+    let started = Instant::now();
+    let (grid, mut summary) = job.begin(setup, &Plan::for_job(setup, &job.comm, false)?);
+    ground::obtain(&grid, setup, job, &mut summary)?;
+    summary.complete = true;
+    job.measure(&mut summary, started);
+    Ok(summary)
+}
+
+/// The `ground-state` command: as above, with the checks on the folder and a `summary.json`.
+pub fn ground_state_alone(setup: &Setup, job: &Job) -> Result<Summary> {
+    Plan::for_job(setup, &job.comm, false)?;
+    let _lock = job.lock(false)?;
+    job.prepare_folder()?;
+    ground::check_replaceable(setup, job)?;
+    let summary = ground_state(setup, job)?;
+    job.comm.on_root(|| {
+        if job.folder.file(Folder::RESULTS).exists() { Ok(()) } else { summary.write(&job.folder) }
+    })?;
+    Ok(summary)
+}
+
+/// Runs to the end or to the deadline. `publish` makes the tables and the report from `results.h5`.
+pub fn run(setup: &Setup, job: &Job, publish: &dyn Fn(&Folder) -> Result<()>) -> Result<Summary> {
+    let started = Instant::now();
+    let plan = Plan::for_job(setup, &job.comm, true)?;
+    let _lock = job.lock(false)?;
+    job.prepare_folder()?;
+    if let Some(summary) = resume::finished(setup, job)? {
+        job.note(&format!("{} is finished already", job.folder.0.display()));
+        let is_published = job.folder.file(Folder::SUMMARY).exists();
+        return job
+            .comm
+            .on_root(|| {
+                if is_published {
+                    Ok(())
+                } else {
+                    publish(&job.folder).and_then(|()| summary.write(&job.folder))
+                }
+            })
+            .map(|()| summary);
+    }
+    let mut warnings = Vec::new();
+    let checkpoint = resume::checkpoint(setup, job, &mut warnings)?;
+    let (grid, mut summary) = job.begin(setup, &plan);
+    summary.warnings.append(&mut warnings);
+    let ground = ground::obtain(&grid, setup, job, &mut summary)?;
+
+    let mut simulation = Simulation::new(&grid, setup, ground)?;
+    match checkpoint {
+        Some(checkpoint) => simulation.restore(&checkpoint, job, &mut summary)?,
+        None => simulation.start(),
+    }
+    simulation.propagate(job, &mut summary)?;
+    // The summary goes last: a folder that has one is whole.
+    job.comm.on_root(|| job.folder.remove(Folder::SUMMARY))?;
+    simulation.write_results(job, &mut summary)?;
+    job.comm.on_root(|| publish(&job.folder))?;
+    job.measure(&mut summary, started);
+    job.comm.on_root(|| summary.write(&job.folder))?;
+    Ok(summary)
+}

@@ -1,0 +1,285 @@
+//! The time loop.
+
+use std::f64::consts::PI;
+use std::time::Instant;
+
+use ndarray::Array2;
+
+use super::history::History;
+use super::{Event, Job, Plan};
+use crate::error::{Error, Result};
+use crate::grid::{Grid, Orbital, Pair, Real, simd};
+use crate::ground_state::{self, GroundState, Level};
+use crate::hamiltonian::{Hamiltonian, Interaction};
+use crate::input::Setup;
+use crate::photoelectron::{Amplitudes, Detector, Kind, plane_wave_amplitudes};
+use crate::profile::{self, Cost, Stage};
+use crate::propagation::{self, Electrons, MeanField, Propagator};
+use crate::store::checkpoint::{self, Checkpoint};
+use crate::store::{Description, PulseFacts, Summary, results};
+
+/// Assumed until a checkpoint has been timed, in bytes per second.
+const DISK_SPEED: f64 = 1e8;
+
+pub(super) struct Simulation<'a> {
+    grid: &'a Grid,
+    setup: &'a Setup,
+    /// The orbitals that move, of all groups, with their numbers among the occupied ones.
+    active: Vec<(usize, Level)>,
+    electrons: Electrons,
+    propagator: Box<dyn Propagator>,
+    detector: Detector,
+    history: History<'a>,
+    plane_wave: Option<Amplitudes>,
+    step: usize,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(grid: &'a Grid, setup: &'a Setup, ground: GroundState) -> Result<Self> {
+        let (theory, GroundState { levels, orbitals: shares, potential }) = (&setup.theory, ground);
+        let moving = setup.active_occupations(&levels.occupied)?;
+        let with = |level: &Level, occupation: f64| Level { occupation, ..*level };
+        let parts = || levels.occupied.iter().zip(&moving).zip(&shares);
+        let frozen =
+            parts().map(|((level, moving), share)| (with(level, level.occupation - moving), &share[..]));
+        let frozen_density = ground_state::density(grid, potential.len(), frozen);
+        let active: Vec<_> = (1..)
+            .zip(parts())
+            .filter(|(_, ((_, moving), _))| **moving > 0.0)
+            .map(|(number, ((level, moving), _))| (number, with(level, *moving)))
+            .collect();
+
+        let (own, mut whole): (_, Real) = (grid.team.groups.share(active.len()), grid.zeros());
+        let mut orbitals = Vec::new();
+        for (index, &(number, Level { occupation, spin, .. })) in active.iter().enumerate() {
+            grid.join(&shares[number - 1], &mut whole);
+            if own.contains(&index) {
+                let mut wave = grid.zeros();
+                simd::update(&mut wave, |block, out| *out = Pair::real(whole[block]));
+                orbitals.push(Orbital { index, spin, occupation, wave });
+            }
+        }
+        drop((shares, whole));
+
+        let plane_wave = (!setup.spectrum.methods.is_empty())
+            .then(|| plane_wave_amplitudes(grid, &setup.spectrum, &orbitals));
+        let mut hamiltonian = Hamiltonian::new(grid, &theory.system, potential.len());
+        potential
+            .iter()
+            .enumerate()
+            .for_each(|(spin, potential)| hamiltonian.set_potential(spin, |block| potential[block]));
+        let functional = theory.functional.filter(|_| setup.is_self_consistent());
+        let interaction = functional
+            .map(|functional| Interaction::new(grid, &theory.system, functional, &theory.electrons));
+        Ok(Self {
+            propagator: propagation::propagator(
+                grid,
+                setup.stepping,
+                &hamiltonian,
+                &potential,
+                levels.lowest,
+            )?,
+            detector: Detector::new(grid, &setup.spectrum, orbitals.len()),
+            electrons: Electrons {
+                mean_field: MeanField::new(grid, &orbitals, frozen_density, interaction),
+                orbitals,
+                hamiltonian,
+            },
+            history: History::new(grid, setup),
+            step: 0,
+            grid,
+            setup,
+            active,
+            plane_wave,
+        })
+    }
+
+    fn time(&self) -> f64 {
+        self.step as f64 * self.setup.stepping.step
+    }
+
+    /// Sets out from the ground state.
+    pub fn start(&mut self) {
+        let (grid, laser) = (self.grid, &self.setup.laser);
+        self.electrons.enter_gauge(grid, laser.potential(0.0));
+        self.detector.start(grid, laser, &self.electrons.hamiltonian, &self.electrons.orbitals);
+        self.history.note_step(0, &self.electrons.mean_field.density);
+        self.take_picture();
+    }
+
+    fn state(&mut self) -> checkpoint::State<'_> {
+        checkpoint::State {
+            electrons: &mut self.electrons,
+            detector: &mut self.detector,
+            history: &mut self.history.arrays,
+        }
+    }
+
+    pub fn restore(&mut self, checkpoint: &Checkpoint, job: &Job, summary: &mut Summary) -> Result<()> {
+        checkpoint.restore(self.grid, self.state())?;
+        (self.step, summary.seconds.propagation, summary.seconds.total) =
+            (checkpoint.header.step, checkpoint.header.seconds, checkpoint.header.seconds);
+        job.note(&format!("resuming at t = {:.2}", self.time()));
+        Ok(())
+    }
+
+    fn save(&mut self, job: &Job, summary: &Summary) -> Result<()> {
+        let _stage = Stage::Checkpoint.enter();
+        let (grid, setup) = (self.grid, self.setup);
+        let header = checkpoint::Header {
+            physics: setup.physics(),
+            step: self.step,
+            steps: setup.schedule.steps,
+            fade_start: setup.schedule.fade_start,
+            orbitals: self.active.len(),
+            moment: self.detector.moment,
+            absorbed: grid.team.groups.total(self.detector.absorbed),
+            seconds: summary.seconds.propagation,
+        };
+        checkpoint::write(&job.writer(setup), &job.folder, grid, setup, &header, self.state())
+    }
+
+    fn take_picture(&mut self) {
+        let every = self.setup.schedule.picture_every;
+        if every > 0 && self.step.is_multiple_of(every) {
+            self.history.note_picture(
+                self.time(),
+                &self.electrons.mean_field.density,
+                &self.electrons.orbitals,
+            );
+        }
+    }
+
+    /// dP/dE of each orbital so far, by each method.
+    fn spectra(&mut self) -> Vec<(Kind, Array2<f64>)> {
+        let (orbitals, history, count) = (&self.electrons.orbitals, &self.history, self.active.len());
+        self.detector.conclude(self.grid, orbitals);
+        self.detector
+            .methods
+            .iter_mut()
+            .map(|(kind, method)| (*kind, history.spectrum(method.amplitudes(), orbitals, count)))
+            .collect()
+    }
+
+    /// Propagates to the next record, and records.
+    fn advance(&mut self) -> Result<()> {
+        let (grid, Setup { laser, schedule, theory, .. }) = (self.grid, self.setup);
+        let (steps, mut count) = (self.step..schedule.steps.min(self.step + schedule.stride), 0.0);
+        self.step = steps.end;
+        self.propagator.advance(grid, laser, &mut self.electrons, steps, &mut |step, density| {
+            count = self.history.note_step(step, density)
+        });
+        if count.is_nan() || count > 1.1 * theory.electrons.iter().sum::<f64>() {
+            let what =
+                if count.is_finite() { format!("grew to {count:.3e}") } else { "is not finite".into() };
+            return Err(Error::failure(format!(
+                "the number of electrons {what} at t = {:.2}: the run is unstable; halve time.step",
+                self.time()
+            )));
+        }
+        self.take_picture();
+        self.detector.advance_to(laser, self.time(), schedule.weight(self.step));
+        if self.step.is_multiple_of(schedule.stride) {
+            self.detector.record(grid, &self.electrons.hamiltonian, &mut self.electrons.orbitals);
+        }
+        if schedule.snapshots.contains(&self.step) {
+            let spectra = self.spectra();
+            self.history.note_snapshot(self.time(), &spectra);
+        }
+        Ok(())
+    }
+
+    /// Runs to the end, or to a checkpoint at the deadline.
+    pub fn propagate(&mut self, job: &Job, summary: &mut Summary) -> Result<()> {
+        let Setup { schedule, input, .. } = self.setup;
+        let minutes = input.checkpoint.every_minutes.map(|minutes| minutes.0).or(input
+            .checkpoint
+            .every_steps
+            .is_none()
+            .then_some(30.0));
+        let mut saving = Plan::new(self.setup, job.comm.size, 1, true)?.checkpoint_bytes / DISK_SPEED;
+        let mut saved = Instant::now();
+        profile::take();
+        while self.step < schedule.steps {
+            let (before, started) = (self.step, Instant::now());
+            (job.tell)(Event::Progress { time: self.time(), duration: self.setup.duration() });
+            self.advance()?;
+            // The results cost about as much to write as two checkpoints.
+            let must_stop = job.deadline.is_near(2.0 * started.elapsed().as_secs_f64() + 3.0 * saving)
+                && self.step < schedule.steps;
+            let is_overdue = minutes.is_some_and(|minutes| saved.elapsed().as_secs_f64() >= 60.0 * minutes);
+            let urgency = job.comm.max(if must_stop { 2.0 } else { f64::from(is_overdue) });
+            summary.seconds.propagation += started.elapsed().as_secs_f64();
+
+            let by_steps =
+                input.checkpoint.every_steps.is_some_and(|every| self.step / every > before / every);
+            if self.step == schedule.fade_start || ((urgency > 0.0 || by_steps) && self.step < schedule.steps)
+            {
+                let started = Instant::now();
+                self.save(job, summary)?;
+                (saving, saved) = (started.elapsed().as_secs_f64(), Instant::now());
+                summary.seconds.checkpoints += saving;
+            }
+            if urgency > 1.0 {
+                break;
+            }
+        }
+        (job.tell)(Event::Progress { time: self.time(), duration: self.time() });
+        for (stage, cost) in Stage::ALL.into_iter().zip(profile::take()) {
+            let [seconds, bytes, messages] =
+                [cost.seconds, cost.bytes, cost.messages].map(|value| job.comm.max(value));
+            summary.stages.insert(stage, Cost { seconds, bytes, messages });
+        }
+        Ok(())
+    }
+
+    pub fn write_results(mut self, job: &Job, summary: &mut Summary) -> Result<()> {
+        let (grid, setup, spectra) = (self.grid, self.setup, self.spectra());
+        let initial: f64 = self.active.iter().map(|(_, level)| level.occupation).sum();
+        summary.complete = self.step == setup.schedule.steps;
+        summary.simulated_time = self.time();
+        summary.absorbed = grid.team.groups.total(self.detector.absorbed);
+        summary.norm_drift = grid.team.groups.total(Orbital::electrons(grid, &self.electrons.orbitals))
+            + summary.absorbed
+            - initial;
+        summary.electron_yield =
+            spectra.first().map_or(0.0, |(_, spectrum)| spectrum.sum() * setup.spectrum.energies[0]);
+        if !summary.electron_yield.is_finite() {
+            return Err(Error::failure("the spectrum is not finite"));
+        }
+        if !summary.complete {
+            job.warn(format!("the run stopped at t = {:.2} of {:.2}, and this is its spectrum so far; continue with --resume", self.time(), setup.duration()), &mut summary.warnings);
+        }
+
+        let mut arrays = std::mem::take(&mut self.history.arrays);
+        spectra.into_iter().for_each(|(kind, spectrum)| {
+            results::insert_spectrum(&results::group(kind), spectrum, &mut arrays)
+        });
+        let amplitudes: Vec<_> =
+            self.detector.methods.iter_mut().map(|(kind, method)| (*kind, &*method.amplitudes())).collect();
+        let description = Description {
+            physics: setup.physics(),
+            dimensions: setup.shape.dimensions,
+            steps: self.step,
+            orbitals: self.active,
+            methods: amplitudes
+                .iter()
+                .map(|(kind, amplitudes)| (*kind, amplitudes.directions.order))
+                .collect(),
+            pulses: setup.laser.pulses.iter().map(PulseFacts::of).collect(),
+            frame: setup.laser.frame(setup.shape.dimensions),
+            pulses_end: setup.laser.end(),
+            radius: setup.shape.radius,
+            angular_order: setup.spectrum.angular_order,
+            momentum_step: PI / setup.spectrum.virtual_box.radius,
+            density_axes: setup.density_axes.map(|axis| ["x", "y", "z"][axis].into()).into(),
+            response_members: Vec::new(),
+            summary: summary.clone(),
+        };
+        let groups = amplitudes.into_iter().map(|(kind, amplitudes)| (results::group(kind), amplitudes));
+        let groups: Vec<_> = groups
+            .chain(self.plane_wave.iter().map(|amplitudes| (results::PLANE_WAVE.into(), amplitudes)))
+            .collect();
+        results::write(&job.writer(setup), &job.folder, grid, setup, &description, arrays, &groups)
+    }
+}

@@ -1,0 +1,147 @@
+//! Checkpoints: all that a run needs to go on, on any number of ranks.
+
+use std::fs;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::writer::{Contents, Shared};
+use super::{Arrays, Folder, Stored, Writer, fields, results};
+use crate::error::{OnFile, Result};
+use crate::grid::{Grid, Pair, Slabs};
+use crate::input::{Physics, Setup};
+use crate::math::Complex;
+use crate::parallel::Comm;
+use crate::photoelectron::{Detector, Moment};
+use crate::propagation::Electrons;
+
+const FORMAT: &str = "volkov checkpoint";
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    pub physics: Physics,
+    pub step: usize,
+    /// The length of the run that wrote it, and where that run's recording starts to fade.
+    pub steps: usize,
+    pub fade_start: usize,
+    pub orbitals: usize,
+    /// The absolute time and the Volkov phases.
+    pub moment: Moment,
+    pub absorbed: f64,
+    /// The wall time spent on propagation so far.
+    pub seconds: f64,
+}
+
+/// The parts of a simulation that change.
+pub struct State<'a> {
+    pub electrons: &'a mut Electrons,
+    pub detector: &'a mut Detector,
+    pub history: &'a mut Arrays,
+}
+
+fn memory_name(method: crate::photoelectron::Kind) -> String {
+    format!("region_b/{}", method.name())
+}
+
+pub fn write(
+    writer: &Writer,
+    folder: &Folder,
+    grid: &Grid,
+    setup: &Setup,
+    header: &Header,
+    state: State,
+) -> Result<()> {
+    let State { electrons: Electrons { orbitals, mean_field, .. }, detector, history } = state;
+    let (count, response, mut arrays) = (header.orbitals, &mean_field.response, history.clone());
+    fields::insert_axes(grid, &mut arrays);
+    results::insert_energies(setup, &mut arrays);
+    let mut shared = vec![fields::declare(
+        grid,
+        "orbitals",
+        count,
+        true,
+        "wave function times the root of the point's volume",
+    )];
+    shared.extend(
+        (!response.is_empty()).then(|| fields::declare(grid, "response", response.len(), false, "hartree")),
+    );
+    for (kind, method) in &mut detector.methods {
+        shared.push(results::declare(&results::group(*kind), method.amplitudes(), count, setup));
+        if let Some(memory) = method.memory() {
+            let shape = vec![count, memory.shape[0], memory.shape[1]];
+            shared.push(Shared {
+                name: memory_name(*kind),
+                shape,
+                is_complex: true,
+                unit: "bohr^(d/2)",
+                axes: Vec::new(),
+            });
+        }
+    }
+    let [latest, previous, before_fade] = Folder::CHECKPOINTS.map(|name| folder.file(name));
+    let contents = Contents { format: FORMAT, header, input: &setup.yaml(), arrays: &arrays, shared };
+    writer.write(&latest, Some(&previous), &contents, |pieces| {
+        let mut slabs = Slabs::<Complex>::of_domains(grid);
+        let mut slab = slabs.zeros();
+        for orbital in (0..count.div_ceil(grid.team.groups.size)).map(|slot| orbitals.get(slot)) {
+            orbital.inspect(|orbital| slabs.gather(|block| orbital.wave[block].to_array(), &mut slab));
+            pieces.put("orbitals", orbital.map(|orbital| (orbital.index, slabs.planes.clone(), &slab[..])));
+        }
+        fields::put_real(grid, pieces, "response", response.len(), |spin, block| response[spin][block]);
+        for (kind, method) in &mut detector.methods {
+            results::put(grid, pieces, &results::group(*kind), method.amplitudes(), count);
+            if let Some(memory) = method.memory() {
+                fields::put_by_orbital(grid, pieces, &memory_name(*kind), count, &memory.own, memory.values);
+            }
+        }
+    })?;
+    if header.step != header.fade_start {
+        return Ok(());
+    }
+    writer.comm.on_root(|| {
+        folder.remove(Folder::CHECKPOINTS[2])?;
+        fs::hard_link(&latest, &before_fade)
+            .or_else(|_| fs::copy(&latest, &before_fade).map(drop))
+            .on_file("write", &before_fade)
+    })
+}
+
+pub struct Checkpoint {
+    pub header: Header,
+    stored: Stored,
+}
+
+impl Checkpoint {
+    pub fn open(comm: &Comm, path: &Path) -> Result<Self> {
+        let stored = Stored::open_verified(comm, path, FORMAT)?;
+        Ok(Self { header: stored.header()?, stored })
+    }
+
+    pub fn restore(&self, grid: &Grid, state: State) -> Result<()> {
+        let State { electrons: Electrons { orbitals, mean_field, .. }, detector, history } = state;
+        let (stored, count, all) = (&self.stored, self.header.orbitals, &grid.team.all);
+        let mut slabs = Slabs::<Complex>::of_domains(grid);
+        all.agree(orbitals.iter_mut().try_for_each(|orbital| {
+            let slab =
+                grid.team.domains.agree(stored.rows("orbitals", orbital.index, slabs.planes.clone()))?;
+            slabs.scatter(&slab, &mut orbital.wave, |_, out, values| *out = Pair::from_array(values));
+            Ok(())
+        }))?;
+        fields::get_whole(grid, stored, "response", &mut mean_field.response)?;
+        for (kind, method) in &mut detector.methods {
+            let (amplitudes, name) = (method.amplitudes(), format!("{}/amplitudes", results::group(*kind)));
+            fields::get_by_orbital(grid, stored, &name, count, &amplitudes.own, &mut amplitudes.values)?;
+            if let Some(memory) = method.memory() {
+                fields::get_by_orbital(grid, stored, &memory_name(*kind), count, &memory.own, memory.values)?;
+            }
+        }
+        detector.moment = self.header.moment;
+        detector.absorbed = if grid.team.groups.is_root() { self.header.absorbed } else { 0.0 };
+        *history = all.agree(stored.arrays(if all.is_root() {
+            &["time_series", "density", "build_up"]
+        } else {
+            &[]
+        }))?;
+        Ok(())
+    }
+}

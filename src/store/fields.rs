@@ -1,0 +1,98 @@
+//! Fields on disk: dense boxes `[index, z, y, x]`, the same for any layout of ranks.
+
+use std::ops::Range;
+
+use super::writer::{Pieces, Shared};
+use super::{Arrays, Stored};
+use crate::error::Result;
+use crate::grid::{Grid, Lanes, Real, Slabs};
+use crate::math::Complex;
+
+pub(super) const AXES: [&str; 3] = ["grid/x", "grid/y", "grid/z"];
+
+pub(super) fn insert_axes(grid: &Grid, arrays: &mut Arrays) {
+    for (name, axis) in AXES.iter().zip(&grid.mesh.shape.axes) {
+        arrays.insert_list(name, "bohr", axis.points.iter().copied());
+    }
+}
+
+/// Declares `count` fields. Below three dimensions they are `[index, y, x]`.
+pub(super) fn declare(grid: &Grid, name: &str, count: usize, is_complex: bool, unit: &'static str) -> Shared {
+    let shape = &grid.mesh.shape;
+    let axes = (0..shape.dimensions.max(2)).rev();
+    Shared {
+        name: name.into(),
+        shape: [count].into_iter().chain(axes.clone().map(|axis| shape.axes[axis].len())).collect(),
+        axes: [""].into_iter().chain(axes.map(|axis| AXES[axis])).map(Into::into).collect(),
+        is_complex,
+        unit,
+    }
+}
+
+/// Writes real fields, of which `share(index, block)` gives this rank's share.
+pub(super) fn put_real(
+    grid: &Grid,
+    pieces: &mut Pieces,
+    name: &str,
+    count: usize,
+    share: impl Fn(usize, usize) -> Lanes + Sync,
+) {
+    let (mut slabs, first) = (Slabs::of_shares(grid), grid.share.start);
+    let mut slab = slabs.zeros();
+    for index in 0..count {
+        slabs.gather(|i| share(index, first + i).0, &mut slab);
+        pieces.put(name, Some((index, slabs.planes.clone(), &slab)));
+    }
+}
+
+/// Reads real fields, and hands `take` this rank's share of each.
+pub(super) fn get_real(
+    grid: &Grid,
+    stored: &Stored,
+    name: &str,
+    count: usize,
+    mut take: impl FnMut(usize, Vec<Lanes>),
+) -> Result<()> {
+    let mut slabs = Slabs::<f64>::of_shares(grid);
+    for index in 0..count {
+        let slab = grid.team.all.agree(stored.rows(name, index, slabs.planes.clone()))?;
+        let mut share = vec![Lanes::ZERO; grid.share.len()];
+        slabs.scatter(&slab, &mut share, |_, out, values| *out = Lanes(values));
+        take(index, share);
+    }
+    Ok(())
+}
+
+/// Reads real fields onto the whole domain.
+pub(super) fn get_whole(grid: &Grid, stored: &Stored, name: &str, fields: &mut [Real]) -> Result<()> {
+    get_real(grid, stored, name, fields.len(), |index, share| grid.join(&share, &mut fields[index]))
+}
+
+/// Writes this rank's `rows` of a table for each orbital of its group.
+pub(super) fn put_by_orbital(
+    grid: &Grid,
+    pieces: &mut Pieces,
+    name: &str,
+    orbitals: usize,
+    rows: &Range<usize>,
+    values: &[Vec<Complex>],
+) {
+    let own = grid.team.groups.share(orbitals);
+    for slot in 0..orbitals.div_ceil(grid.team.groups.size) {
+        pieces.put(name, values.get(slot).map(|values| (own.start + slot, rows.clone(), &values[..])));
+    }
+}
+
+pub(super) fn get_by_orbital(
+    grid: &Grid,
+    stored: &Stored,
+    name: &str,
+    orbitals: usize,
+    rows: &Range<usize>,
+    values: &mut [Vec<Complex>],
+) -> Result<()> {
+    let mut own = grid.team.groups.share(orbitals).zip(values);
+    grid.team.all.agree(
+        own.try_for_each(|(index, values)| stored.rows(name, index, rows.clone()).map(|read| *values = read)),
+    )
+}

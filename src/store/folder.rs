@@ -1,0 +1,103 @@
+//! An output folder: its files, its lock, and writes that leave either the old file or the new.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{OnFile, Result, refuse};
+
+#[derive(Clone, Debug)]
+pub struct Folder(pub PathBuf);
+
+/// Held while a run uses a folder. The system releases it however the process ends.
+pub struct Lock {
+    _file: File,
+}
+
+impl Folder {
+    pub const RESULTS: &str = "results.h5";
+    pub const GROUND_STATE: &str = "ground_state.h5";
+    pub const SUMMARY: &str = "summary.json";
+    pub const SPECTRUM: &str = "spectrum.csv";
+    pub const DIPOLE: &str = "dipole.csv";
+    pub const REPORT: &str = "report.html";
+    pub const ENSEMBLE: &str = "ensemble.json";
+    /// The latest, the one before, and the last one that a longer run passes through too.
+    pub const CHECKPOINTS: [&str; 3] =
+        ["checkpoint.h5", "checkpoint.previous.h5", "checkpoint.before-fade.h5"];
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.0.join(name)
+    }
+
+    /// Makes the folder and claims it, alone or together with other `shared` holders.
+    pub fn lock(&self, shared: bool) -> Result<Lock> {
+        if self.0.to_str().is_none() {
+            refuse!("the name of {} is not valid UTF-8, which HDF5 needs", self.0.display());
+        }
+        if let Err(cause) = fs::create_dir_all(&self.0) {
+            refuse!("cannot use {} as the output folder: {cause}", self.0.display());
+        }
+        let path = self.file(".lock");
+        let file =
+            File::options().create(true).read(true).append(true).open(&path).on_file("write", &path)?;
+        match if shared { file.try_lock_shared() } else { file.try_lock() } {
+            Err(TryLockError::WouldBlock) => refuse!(
+                "another run is using {}; wait for it, or choose another folder with -o",
+                self.0.display()
+            ),
+            // A file system without locks cannot tell, and must still be usable.
+            Ok(()) | Err(TryLockError::Error(_)) => Ok(Lock { _file: file }),
+        }
+    }
+
+    fn outputs() -> impl Iterator<Item = &'static str> {
+        [Self::RESULTS, Self::ENSEMBLE, Self::SPECTRUM, Self::DIPOLE].into_iter().chain(Self::CHECKPOINTS)
+    }
+
+    /// Refuses a folder that holds a run already.
+    pub fn check_unused(&self) -> Result<()> {
+        match Self::outputs().find(|name| self.file(name).exists()) {
+            Some(name) => refuse!(
+                "{} exists; continue with --resume, overwrite with --force, or choose another folder with -o",
+                self.file(name).display()
+            ),
+            None => Ok(()),
+        }
+    }
+
+    /// Removes what a run has left, except its ground state.
+    pub fn clear(&self) -> Result<()> {
+        Self::outputs().chain([Self::SUMMARY, Self::REPORT]).try_for_each(|name| self.remove(name))
+    }
+
+    pub fn remove(&self, name: &str) -> Result<()> {
+        let path = self.file(name);
+        match fs::remove_file(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            removed => removed.on_file("remove", &path),
+        }
+    }
+}
+
+/// The name under which a file is written until it is whole.
+pub(super) fn partial(path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(".partial");
+    name.into()
+}
+
+/// Writes a file whole or not at all.
+pub fn write_text(path: &Path, text: &str) -> Result<()> {
+    if path.exists() && !path.is_file() {
+        // A pipe or a device must be written to, not replaced.
+        return fs::write(path, text).on_file("write", path);
+    }
+    let draft = partial(&path.with_added_extension(std::process::id().to_string()));
+    let written = File::create(&draft).and_then(|mut file| file.write_all(text.as_bytes()));
+    let result = written.and_then(|()| fs::rename(&draft, path));
+    if result.is_err() {
+        let _ = fs::remove_file(&draft);
+    }
+    result.on_file("write", path)
+}

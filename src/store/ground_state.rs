@@ -1,0 +1,99 @@
+//! `ground_state.h5`: the occupied orbitals and their potential.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::writer::Contents;
+use super::{Arrays, Stored, Writer, fields};
+use crate::error::Result;
+use crate::grid::{Grid, simd};
+use crate::ground_state::{GroundState, Levels};
+use crate::input::{Physics, Setup};
+use crate::math::Vec3;
+use crate::parallel::Comm;
+
+const FORMAT: &str = "volkov ground state";
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    pub physics: Physics,
+    pub levels: Levels,
+    /// Atomic number, valence charge and position.
+    pub atoms: Vec<(usize, f64, Vec3)>,
+}
+
+/// An open file, whose fields are read on demand.
+pub struct File {
+    pub header: Header,
+    pub stored: Stored,
+}
+
+/// A ground state of other physics that was at `path` is kept beside it.
+pub fn write(writer: &Writer, path: &Path, grid: &Grid, setup: &Setup, state: &GroundState) -> Result<()> {
+    let atoms = setup
+        .theory
+        .system
+        .atoms()
+        .iter()
+        .map(|atom| (atom.species.element.number(), atom.species.valence, atom.position));
+    let header = Header {
+        physics: setup.ground_state_physics(),
+        levels: state.levels.clone(),
+        atoms: atoms.collect(),
+    };
+    let (orbitals, potential, mut arrays) = (&state.orbitals, &state.potential, Arrays::default());
+    fields::insert_axes(grid, &mut arrays);
+    let shared = vec![
+        fields::declare(grid, "orbitals", orbitals.len(), false, "bohr^(-d/2)"),
+        fields::declare(grid, "potential", potential.len(), false, "hartree"),
+    ];
+    let contents =
+        Contents { format: FORMAT, header: &header, input: &setup.yaml(), arrays: &arrays, shared };
+    writer.write(path, Some(&path.with_extension("previous.h5")), &contents, |pieces| {
+        let (mesh, first) = (&grid.mesh, grid.share.start);
+        fields::put_real(grid, pieces, "orbitals", orbitals.len(), |i, block| {
+            orbitals[i][block - first] / mesh.volume(block).sqrt()
+        });
+        fields::put_real(grid, pieces, "potential", potential.len(), |spin, block| potential[spin][block]);
+    })
+}
+
+impl File {
+    pub fn open(comm: &Comm, path: &Path) -> Result<Self> {
+        let stored = Stored::open_verified(comm, path, FORMAT)?;
+        Ok(Self { header: stored.header()?, stored })
+    }
+
+    /// Whether the file belongs to this input, on this very grid.
+    pub fn fits(&self, setup: &Setup) -> bool {
+        let same_axis = |(name, axis): (&&str, &crate::grid::Axis)| {
+            let is_close = |points: Vec<f64>| {
+                points.len() == axis.len()
+                    && points.iter().zip(&axis.points).all(|(a, b)| (a - b).abs() < 1e-10)
+            };
+            self.stored.list(name).is_ok_and(is_close)
+        };
+        self.header.physics == setup.ground_state_physics()
+            && fields::AXES.iter().zip(&setup.shape.axes).all(same_axis)
+    }
+
+    pub fn axes(&self) -> Result<Vec<Vec<f64>>> {
+        fields::AXES.iter().map(|name| self.stored.list(name)).collect()
+    }
+
+    pub fn load(&self, grid: &Grid, spins: usize) -> Result<GroundState> {
+        let mut state = GroundState {
+            levels: self.header.levels.clone(),
+            orbitals: Vec::new(),
+            potential: vec![grid.zeros(); spins],
+        };
+        let (mesh, first) = (&grid.mesh, grid.share.start);
+        fields::get_real(grid, &self.stored, "orbitals", state.levels.occupied.len(), |_, mut share| {
+            simd::update(&mut share, |i, out| *out = *out * mesh.volume(first + i).sqrt());
+            state.orbitals.push(share);
+        })?;
+        fields::get_whole(grid, &self.stored, "potential", &mut state.potential)?;
+        Ok(state)
+    }
+}

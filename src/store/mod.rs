@@ -1,0 +1,33 @@
+//! Every HDF5 call, and the files of an output folder.
+
+mod array;
+pub mod checkpoint;
+mod fields;
+mod folder;
+pub mod ground_state;
+mod reader;
+pub mod results;
+mod seal;
+mod summary;
+mod writer;
+
+pub use array::{Array, Arrays};
+pub use folder::{Folder, write_text};
+pub use reader::Stored;
+pub use results::{Description, PulseFacts, Results};
+pub use summary::{Seconds, Summary};
+pub use writer::Writer;
+
+/// The version of every stored file's layout. A reader takes any version up to its own.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Refuses a file that a later release wrote.
+pub fn check_version(version: u32, path: &std::path::Path) -> crate::error::Result<()> {
+    if version > FORMAT_VERSION {
+        crate::error::refuse!(
+            "{} has format version {version}, and this volkov reads up to {FORMAT_VERSION}; update it",
+            path.display()
+        );
+    }
+    Ok(())
+}

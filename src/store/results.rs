@@ -1,0 +1,205 @@
+//! `results.h5`. `docs/outputs.md` lists its contents.
+
+use ndarray::{Array2, Axis, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::writer::{Contents, Pieces, Shared};
+use super::{Arrays, Folder, Stored, Summary, Writer, fields};
+use crate::error::{Result, refuse};
+use crate::fourier::Directions;
+use crate::grid::Grid;
+use crate::ground_state::Level;
+use crate::input::{Physics, Setup};
+use crate::laser::Pulse;
+use crate::math::{Rotation, Vec3};
+use crate::photoelectron::{Amplitudes, Kind};
+use crate::units::{ATOMIC_INTENSITY, SPEED_OF_LIGHT};
+
+const FORMAT: &str = "volkov results";
+pub const PLANE_WAVE: &str = "plane_wave";
+
+/// The group that holds a method's spectrum.
+pub fn group(method: Kind) -> String {
+    format!("spectra/{}", method.name())
+}
+
+/// The derived values of one pulse, in atomic units and W/cm².
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PulseFacts {
+    pub omega: f64,
+    pub intensity: f64,
+    pub field: f64,
+    /// A₀, with c.
+    pub amplitude: f64,
+    pub ponderomotive: f64,
+    pub quiver: f64,
+    pub duration: f64,
+}
+
+impl PulseFacts {
+    pub fn of(pulse: &Pulse) -> Self {
+        Self::new(pulse.frequency(), pulse.amplitude(), pulse.duration())
+    }
+
+    /// With the field multiplied by `strength`.
+    pub fn scaled(&self, strength: f64) -> Self {
+        Self::new(self.omega, strength * self.amplitude / SPEED_OF_LIGHT, self.duration)
+    }
+
+    fn new(omega: f64, a: f64, duration: f64) -> Self {
+        Self {
+            omega,
+            intensity: ATOMIC_INTENSITY * (omega * a).powi(2),
+            field: omega * a,
+            amplitude: SPEED_OF_LIGHT * a,
+            ponderomotive: 0.25 * a * a,
+            quiver: a / omega,
+            duration,
+        }
+    }
+
+    pub fn keldysh(&self, ionization_energy: f64) -> f64 {
+        (ionization_energy.max(0.0) / (2.0 * self.ponderomotive)).sqrt()
+    }
+}
+
+/// What the arrays alone do not tell.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Description {
+    pub physics: Physics,
+    pub dimensions: usize,
+    pub steps: usize,
+    /// The orbitals that moved: their numbers from 1 among all occupied ones, and their moving electrons.
+    pub orbitals: Vec<(usize, Level)>,
+    /// Each method, with the highest angular momentum that its directions resolve.
+    pub methods: Vec<(Kind, Option<usize>)>,
+    pub pulses: Vec<PulseFacts>,
+    /// The first pulse's polarisation, minor axis and direction.
+    pub frame: Rotation,
+    pub pulses_end: f64,
+    pub radius: f64,
+    pub angular_order: usize,
+    /// π/(R_A P P_N)
+    pub momentum_step: f64,
+    /// The names of the axes in the pictures of the density.
+    pub density_axes: Vec<String>,
+    /// For a linear-response average: the folders of the runs polarised along x, y and z.
+    pub response_members: Vec<String>,
+    pub summary: Summary,
+}
+
+pub(super) fn insert_energies(setup: &Setup, arrays: &mut Arrays) {
+    if !setup.spectrum.energies.is_empty() {
+        arrays.insert_list("energy", "hartree", setup.spectrum.energies.iter().copied());
+    }
+}
+
+pub(super) fn declare(group: &str, amplitudes: &Amplitudes, orbitals: usize, setup: &Setup) -> Shared {
+    Shared {
+        name: format!("{group}/amplitudes"),
+        shape: vec![orbitals, amplitudes.directions.len(), setup.spectrum.energies.len()],
+        is_complex: true,
+        unit: "(hartree sr)^(-1/2)",
+        axes: ["", "", "energy"].map(Into::into).into(),
+    }
+}
+
+pub(super) fn put(grid: &Grid, pieces: &mut Pieces, group: &str, amplitudes: &Amplitudes, orbitals: usize) {
+    fields::put_by_orbital(
+        grid,
+        pieces,
+        &format!("{group}/amplitudes"),
+        orbitals,
+        &amplitudes.own,
+        &amplitudes.values,
+    );
+}
+
+pub fn insert_directions(group: &str, directions: &Directions, arrays: &mut Arrays) {
+    let vectors = Array2::from_shape_fn((directions.len(), 3), |(i, axis)| directions.vectors[i][axis]);
+    arrays.insert(&format!("{group}/directions"), "1", &[], vectors);
+    arrays.insert_list(&format!("{group}/weights"), "sr", directions.weights.iter().copied());
+}
+
+/// Adds dP/dE, given for each orbital.
+pub fn insert_spectrum(group: &str, by_orbital: Array2<f64>, arrays: &mut Arrays) {
+    arrays.insert(&format!("{group}/total"), "1/hartree", &["energy"], by_orbital.sum_axis(Axis(0)));
+    arrays.insert(&format!("{group}/by_orbital"), "1/hartree", &["", "energy"], by_orbital);
+}
+
+fn insert_orbitals(description: &Description, arrays: &mut Arrays) {
+    let orbitals = || description.orbitals.iter();
+    arrays.insert_list("orbitals/number", "1", orbitals().map(|(number, _)| *number as f64));
+    arrays.insert_list("orbitals/energy", "hartree", orbitals().map(|(_, level)| level.energy));
+    arrays.insert_list("orbitals/occupation", "1", orbitals().map(|(_, level)| level.occupation));
+    arrays.insert_list("orbitals/spin", "1", orbitals().map(|(_, level)| level.spin as f64));
+}
+
+/// Writes a run's results: the root's arrays, and every rank's part of the amplitudes of each group.
+pub fn write(
+    writer: &Writer,
+    folder: &Folder,
+    grid: &Grid,
+    setup: &Setup,
+    description: &Description,
+    mut arrays: Arrays,
+    spectra: &[(String, &Amplitudes)],
+) -> Result<()> {
+    let count = description.orbitals.len();
+    insert_energies(setup, &mut arrays);
+    insert_orbitals(description, &mut arrays);
+    spectra
+        .iter()
+        .for_each(|(group, amplitudes)| insert_directions(group, &amplitudes.directions, &mut arrays));
+    let shared = spectra.iter().map(|(group, amplitudes)| declare(group, amplitudes, count, setup)).collect();
+    let contents =
+        Contents { format: FORMAT, header: description, input: &setup.yaml(), arrays: &arrays, shared };
+    writer.write(&folder.file(Folder::RESULTS), None, &contents, |pieces| {
+        spectra.iter().for_each(|(group, amplitudes)| put(grid, pieces, group, amplitudes, count));
+    })
+}
+
+/// Writes an average, which has distributions among its arrays and no amplitudes.
+pub fn write_average(
+    folder: &Folder,
+    description: &Description,
+    input: &str,
+    mut arrays: Arrays,
+) -> Result<()> {
+    insert_orbitals(description, &mut arrays);
+    let contents =
+        Contents { format: FORMAT, header: description, input, arrays: &arrays, shared: Vec::new() };
+    Writer::solo().write(&folder.file(Folder::RESULTS), None, &contents, |_| ())
+}
+
+#[derive(Clone)]
+pub struct Results {
+    pub folder: Folder,
+    pub description: Description,
+    pub stored: Stored,
+}
+
+impl Results {
+    pub fn open(folder: &Folder) -> Result<Self> {
+        let path = folder.file(Folder::RESULTS);
+        if !path.exists() {
+            let remedy =
+                if folder.file(Folder::ENSEMBLE).exists() { "volkov average" } else { "volkov run INPUT -o" };
+            refuse!("{} does not exist; `{remedy} {}` makes it", path.display(), folder.0.display());
+        }
+        let stored = Stored::open(&path, FORMAT)?;
+        Ok(Self { folder: folder.clone(), description: stored.header()?, stored })
+    }
+
+    /// A stored list of vectors.
+    pub fn vectors(&self, name: &str) -> Result<Vec<Vec3>> {
+        let rows = self.stored.array::<Ix2>(name)?;
+        Ok(rows.outer_iter().map(|row| Vec3::new(row[0], row[1], row[2])).collect())
+    }
+
+    pub fn directions(&self, group: &str, order: Option<usize>) -> Result<Directions> {
+        let (vectors, weights) =
+            (self.vectors(&format!("{group}/directions"))?, self.stored.list(&format!("{group}/weights"))?);
+        Ok(Directions { dimensions: self.description.dimensions, vectors, weights, order })
+    }
+}

@@ -1,0 +1,72 @@
+//! `summary.json`: the figures of a run at a glance.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{FORMAT_VERSION, Folder, write_text};
+use crate::error::{OnFile, Result};
+use crate::profile::{Cost, Stage};
+
+/// The main figures of a run, in atomic units, as `summary.json` has them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Summary {
+    pub(crate) format_version: u32,
+    /// The input's title.
+    pub title: String,
+    /// False if the run stopped at a checkpoint.
+    pub complete: bool,
+    /// Of the occupied orbitals, in rising order.
+    pub eigenvalues: Vec<f64>,
+    /// The electrons in each of those orbitals.
+    pub occupations: Vec<f64>,
+    /// The spin channel of each: 0 for up or unpolarised, 1 for down.
+    pub spins: Vec<usize>,
+    /// Of the ground state, where the functional has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total_energy: Option<f64>,
+    /// The integral of the spectrum.
+    #[serde(rename = "yield")]
+    pub electron_yield: f64,
+    /// The electrons that the mask or absorber removed, net of those that came back.
+    pub absorbed: f64,
+    /// The rest of the change in the number of electrons.
+    pub norm_drift: f64,
+    /// The points inside the sphere.
+    pub grid_points: usize,
+    /// The time step.
+    pub time_step: f64,
+    /// The time reached.
+    pub simulated_time: f64,
+    pub(crate) seconds: Seconds,
+    pub(crate) peak_memory_bytes: u64,
+    pub(crate) peak_memory_bytes_by_rank: Vec<u64>,
+    pub(crate) orbital_groups: usize,
+    pub(crate) domains: usize,
+    pub(crate) threads: usize,
+    /// For each stage of the propagation, the most that any rank spent and sent.
+    pub(crate) stages: BTreeMap<Stage, Cost>,
+    /// What may spoil the result, with remedies.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Seconds {
+    pub ground_state: f64,
+    /// The time loop without its checkpoints, over all parts of a resumed run.
+    pub propagation: f64,
+    pub checkpoints: f64,
+    pub total: f64,
+}
+
+impl Summary {
+    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
+        let path = folder.file(Folder::SUMMARY);
+        let text = serde_json::to_string_pretty(&Self { format_version: FORMAT_VERSION, ..self.clone() })
+            .on_file("write", &path)?;
+        write_text(&path, &(text + "\n"))
+    }
+}
