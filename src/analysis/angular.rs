@@ -1,6 +1,6 @@
 //! Spectra by energy and angle.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array2, Array3, Axis, s};
 
@@ -173,9 +173,4 @@ pub fn plane_wave(spectrum: &Spectrum, energy: f64, count: usize) -> Result<Map>
         });
     }
     Ok(sum.expect("at least one orbital is selected"))
-}
-
-/// The whole solid angle in some number of dimensions.
-pub fn solid_angle(dimensions: usize) -> f64 {
-    [2.0, TAU, 4.0 * PI][dimensions - 1]
 }

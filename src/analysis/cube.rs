@@ -1,7 +1,5 @@
 //! The ground state's orbitals and density as Gaussian cube files.
 
-use std::fmt::Write;
-
 use ndarray::{Array3, Axis};
 
 use super::Orbitals;
@@ -81,7 +79,7 @@ pub fn cube(folder: &Folder, orbitals: &Orbitals) -> Result<String> {
     let content = if is_single { format!("orbital {}", selected[0] + 1) } else { "valence density".into() };
     let mut text = format!("Volkov ground state: {content}\natomic units; z runs fastest\n");
     let mut line = |count: usize, numbers: &[f64]| {
-        drop(writeln!(text, "{count:5}{}", String::from_iter(numbers.iter().map(|x| format!(" {x:11.6}")))))
+        text += &format!("{count:5}{}\n", String::from_iter(numbers.iter().map(|x| format!(" {x:11.6}"))));
     };
     line(atoms.len(), &points.each_ref().map(|points| points[0]));
     (0..3).for_each(|axis| line(points[axis].len(), &(step * Vec3::AXES[axis]).to_array()));

@@ -55,10 +55,6 @@ impl Sheet {
         self.0.push((name.into(), quantity, values.into_iter().collect()));
     }
 
-    pub fn remove(&mut self, name: &str) {
-        self.0.retain(|(own, ..)| own != name);
-    }
-
     /// One header row, and every number to full precision.
     pub fn csv(&self, units: Units) -> String {
         let hartree = if units == Units::Ev { ELECTRONVOLT.recip() } else { 1.0 };

@@ -25,9 +25,9 @@ pub fn run() -> String {
         rayon::current_num_threads()
     );
     text += "The memory limit is a pass that reads and writes the same fields with no stencil.\n\n    points";
-    Isa::available().iter().for_each(|isa| drop(write!(text, "{:>10}", isa.name())));
+    text.extend(Isa::available().iter().map(|isa| format!("{:>10}", isa.name())));
     text += "  memory limit\n";
-    for radius in [31.0, 50.0, 107.0] {
+    for radius in [31.0, 42.0, 107.0] {
         let grid = Grid::new(&Shape::new(3, radius, 1.0, 1.0, Vec3::ZERO), &Team::solo());
         let (points, diagonal) = (grid.mesh.shape.point_count(), Stencil::diagonal(&grid));
         let (mut input, mut out): (Wave, Wave) = (grid.zeros(), grid.zeros());

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::AxisMap;
+use crate::grid::buffer;
 use crate::grid::simd::for_chunks;
 use crate::math::dense::{Scalar, column_batches, rows, rows_mut};
 use crate::parallel::{Comm, Counts};
@@ -40,8 +41,8 @@ impl<T: Scalar> Separable<T> {
         let (planes, columns) = (comm.share(plane_count).len(), comm.share(column_count));
         Self {
             comm: comm.clone(),
-            staged: bytemuck::zeroed_vec(planes * column_count),
-            stacked: bytemuck::zeroed_vec(if comm.size > 1 { plane_count * columns.len() } else { 0 }),
+            staged: buffer::zeros(planes * column_count),
+            stacked: buffer::zeros(if comm.size > 1 { plane_count * columns.len() } else { 0 }),
             staged_counts: Counts::of::<T>(comm.shares(column_count).map(|share| planes * share.len())),
             stacked_counts: Counts::of::<T>(
                 comm.shares(plane_count).map(|share| share.len() * columns.len()),
@@ -57,7 +58,7 @@ impl<T: Scalar> Separable<T> {
 
     /// Room for this rank's columns.
     pub fn zeros(&self) -> Vec<T> {
-        bytemuck::zeroed_vec(self.columns.len() * self.column_len)
+        buffer::zeros(self.columns.len() * self.column_len)
     }
 
     /// For each of this rank's planes, its pieces in `staged`.
@@ -73,7 +74,7 @@ impl<T: Scalar> Separable<T> {
 
     fn with_scratch(idle: &Mutex<Vec<Vec<T>>>, lengths: [usize; 2], work: impl FnOnce(&mut [T], &mut [T])) {
         let idle = || idle.lock().expect("no thread panics with the list in hand");
-        let mut scratch = idle().pop().unwrap_or_else(|| bytemuck::zeroed_vec(lengths[0] + lengths[1]));
+        let mut scratch = idle().pop().unwrap_or_else(|| buffer::zeros(lengths[0] + lengths[1]));
         let (half_mapped, mapped) = scratch.split_at_mut(lengths[0]);
         work(half_mapped, mapped);
         idle().push(scratch);

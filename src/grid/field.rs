@@ -8,7 +8,6 @@ use super::{Grid, Lanes, Pair, simd};
 
 /// Dereferences to the domain's own blocks. Behind them lie one block that stays zero, which
 /// stands in for every neighbour outside the sphere, and the ghosts of other domains' blocks.
-#[derive(Clone)]
 pub struct Field<T> {
     data: Vec<T>,
     owned: usize,
@@ -19,7 +18,7 @@ pub type Wave = Field<Pair>;
 
 impl<T: Pod> Field<T> {
     pub(super) fn zeros(owned: usize, ghosts: usize) -> Self {
-        Self { data: bytemuck::zeroed_vec(owned + 1 + ghosts), owned }
+        Self { data: super::buffer::zeros(owned + 1 + ghosts), owned }
     }
 
     /// All that the neighbours of a block can refer to.
@@ -31,6 +30,14 @@ impl<T: Pod> Field<T> {
     pub(super) fn split_ghosts(&mut self) -> (&[T], &mut [T]) {
         let (own, ghosts) = self.data.split_at_mut(self.owned + 1);
         (own, ghosts)
+    }
+}
+
+impl<T: Pod> Clone for Field<T> {
+    fn clone(&self) -> Self {
+        let mut data = super::buffer::zeros(self.data.len());
+        data.copy_from_slice(&self.data);
+        Self { data, owned: self.owned }
     }
 }
 

@@ -11,9 +11,9 @@ use crate::math::Vec3;
 /// The place of a block in the box: the block along x, and the points along y and z.
 type Place = [usize; 3];
 
-/// Blocks are stored in strips of this many rows, so that the nine planes which the stencil reads
-/// stay in the second-level cache.
-const STRIP: usize = 32;
+/// Blocks are stored in stacks of this many along y, which the stencil updates together. Stacks
+/// follow each other along z, so that the neighbours along z are still in the first-level cache.
+pub(super) const STACK: usize = 4;
 const NEIGHBOURS: usize = 4 * REACH + 2;
 
 /// Eight points along x. No block lies wholly outside the sphere.
@@ -23,6 +23,8 @@ pub struct Block {
     pub(super) place: [u16; 3],
     /// One bit for each lane that lies in the sphere.
     pub(super) inside: u8,
+    /// Whether this block and the next ones in memory make a whole stack.
+    pub(super) stacked: bool,
 }
 
 /// What one other domain needs of this one, and how many ghosts it gives in return.
@@ -78,7 +80,7 @@ impl Mesh {
             |place| rows.around(place).into_iter().flatten().filter(|&other| partition.owner(other) != own);
         let mut owned: Vec<_> = everywhere.filter(|&place| partition.owner(place) == own).collect();
         let on_border = |place| domains > 1 && foreign(place).next().is_some();
-        owned.sort_by_cached_key(|&[x, y, z]| (on_border([x, y, z]), y / STRIP, z, y, x));
+        owned.sort_by_cached_key(|&[x, y, z]| (on_border([x, y, z]), y / STACK, x, z, y));
         let interior = owned.partition_point(|&place| !on_border(place));
 
         // The stencil is symmetric, so both sides of a border list the same blocks in the same order.
@@ -102,11 +104,12 @@ impl Mesh {
             row[place[0]] = u32::try_from(index).expect("a domain has fewer than 2³² blocks");
         }
         let index = |place: Place| indices[rows.index(place)][place[0]];
-        let blocks = owned.iter().map(|&[x, y, z]| {
+        let blocks = owned.iter().enumerate().map(|(i, &[x, y, z])| {
             let row = shape.row(y, z);
             Block {
                 neighbours: rows.around([x, y, z]).map(|other| other.map_or(zero as u32, index)),
                 place: [x, y, z].map(|i| u16::try_from(i).expect("the input limits the length of an axis")),
+                stacked: y % STACK == 0 && (1..STACK).all(|row| owned.get(i + row) == Some(&[x, y + row, z])),
                 inside: (0..LANES).map(|lane| u8::from(row.contains(&(x * LANES + lane))) << lane).sum(),
             }
         });

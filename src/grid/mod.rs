@@ -4,6 +4,7 @@
 //! integrals, and the Hamiltonian is a symmetric matrix on graded axes too.
 
 mod axis;
+pub mod buffer;
 mod field;
 mod gradient;
 mod halo;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::{Grid, LANES, Mesh, simd};
+use super::{Grid, LANES, Mesh, buffer, simd};
 use crate::parallel::{Comm, Counts};
 
 /// Each rank holds some planes of the box, in the order of [`super::Shape::slab_order`].
@@ -71,8 +71,8 @@ impl<T: Pod + Send + Sync> Slabs<T> {
         }
         Self {
             comm: comm.clone(),
-            outgoing: bytemuck::zeroed_vec(if comm.size > 1 { order.len() } else { 0 }),
-            incoming: bytemuck::zeroed_vec(if comm.size > 1 { offsets.len() } else { 0 }),
+            outgoing: buffer::zeros(if comm.size > 1 { order.len() } else { 0 }),
+            incoming: buffer::zeros(if comm.size > 1 { offsets.len() } else { 0 }),
             sent: Counts::of::<[T; LANES]>(sent),
             received: Counts::of::<[T; LANES]>(received),
             planes,
@@ -86,7 +86,7 @@ impl<T: Pod + Send + Sync> Slabs<T> {
     }
 
     pub fn zeros(&self) -> Vec<T> {
-        bytemuck::zeroed_vec(self.planes.len() * self.plane_len)
+        buffer::zeros(self.planes.len() * self.plane_len)
     }
 
     /// Fills the slab with `values` of the blocks, which count from the first that this rank moves.

@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use faer::Mat;
 
 use crate::error::{Error, Result};
-use crate::grid::{Factor, Grid, LANES, Lanes, Pair, Wave, simd};
+use crate::grid::{Factor, Grid, LANES, Lanes, Pair, Wave, buffer, simd};
 use crate::hamiltonian::Hamiltonian;
 use crate::math::dense::{column_batches, generalized_eigen, multiply, rows, rows_mut};
 use crate::math::polynomial::Factored;
@@ -44,7 +44,7 @@ impl Subspace {
                 .map(|d| (-0.25 * d).exp())
                 .sum()
         });
-        let mut vectors = vec![Lanes::ZERO; bands * length];
+        let mut vectors = buffer::zeros(bands * length);
         simd::update(&mut vectors, |i, out| {
             let (band, block) = (i / length, first + i % length);
             let seed = mesh.index(block).into_iter().fold(band, |seed, index| (seed << 16) + index);
@@ -76,7 +76,7 @@ impl Subspace {
             return Ok(());
         }
         let upper = hamiltonian.upper_bound(grid);
-        let mut images = vec![Lanes::ZERO; self.vectors.len()];
+        let mut images = buffer::zeros(self.vectors.len());
         for _ in 0..passes {
             self.filter(grid, hamiltonian, &self.polynomial(wanted, upper), &mut images);
             self.rotate(grid, &images)?;

@@ -10,4 +10,4 @@ mod tests;
 pub mod values;
 
 pub use document::Document;
-pub use resolve::{Choice, Physics, Schedule, Setup};
+pub use resolve::{Choice, Physics, Setup};

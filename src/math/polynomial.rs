@@ -63,5 +63,23 @@ pub fn chebyshev_roots(coefficients: &[Complex]) -> Option<Vec<Complex>> {
         recurrence
             - if i == degree - 1 { 0.5 * coefficients[j] / coefficients[degree] } else { Complex::ZERO }
     });
-    colleague.eigenvalues().ok()
+    let mut roots = colleague.eigenvalues().ok()?;
+    // A small leading coefficient costs the eigenvalues digits, which Aberth's iteration restores.
+    for i in (0..degree).cycle().take(8 * degree) {
+        let (value, slope) = chebyshev_series(coefficients, roots[i]);
+        let repulsion: Complex = (0..degree).filter(|&j| j != i).map(|j| (roots[i] - roots[j]).inv()).sum();
+        let correction = value / (slope - value * repulsion);
+        roots[i] -= if correction.is_finite() { correction } else { Complex::ZERO };
+    }
+    Some(roots)
+}
+
+/// Σ cₖ Tₖ(x) and its derivative, by Clenshaw's recurrence.
+pub fn chebyshev_series(coefficients: &[Complex], x: Complex) -> (Complex, Complex) {
+    let ([mut value, mut last_value], [mut slope, mut last_slope]) = ([Complex::ZERO; 2], [Complex::ZERO; 2]);
+    for coefficient in coefficients[1..].iter().rev() {
+        (slope, last_slope) = (2.0 * (value + x * slope) - last_slope, slope);
+        (value, last_value) = (coefficient + 2.0 * x * value - last_value, value);
+    }
+    (coefficients[0] + x * value - last_value, value + x * slope - last_slope)
 }

@@ -11,14 +11,13 @@ use faer::Mat;
 use faer::prelude::SolveLstsq;
 
 use crate::math::Complex;
-use crate::math::polynomial::{Factored, chebyshev_roots};
+use crate::math::polynomial::{Factored, chebyshev_roots, chebyshev_series};
 
 /// The error of one step at the energies that matter.
 const ACCURACY: f64 = 1e-10;
 /// Above them it may grow as (ΔE/`LOOSENING`)⁴, up to `WORST`.
 const LOOSENING: f64 = 60.0;
 const WORST: f64 = 0.3;
-const HIGHEST_DEGREE: usize = 400;
 
 /// About how many terms [`fit`] will need.
 pub fn expected_degree(step: f64, spectral_width: f64) -> f64 {
@@ -46,14 +45,16 @@ pub fn fit(step: f64, spectrum: Range<f64>, highest_energy: f64) -> Option<Facto
             basis.qr().solve_lstsq(Mat::from_fn(samples.len(), 1, |i, _| weight(i) * target(samples[i].1)));
         let roots =
             chebyshev_roots(series.col_as_slice(0))?.into_iter().map(|x| middle + half_width * x).collect();
-        let at_bottom = series.col(0).iter().rev().fold(Complex::ZERO, |sum, term| term - sum);
+        let at_bottom = chebyshev_series(series.col_as_slice(0), -Complex::ONE).0;
         let polynomial = Factored::through(roots, spectrum.start, at_bottom);
         let mut energies = angles(4000 + 40 * degree).map(|angle| middle + half_width * angle.cos());
         energies
             .all(|energy| (polynomial.at(energy) - target(energy)).norm() <= ACCURACY + slack(energy))
             .then_some(polynomial)
     };
-    (((step * half_width) as usize).max(2)..=HIGHEST_DEGREE).find_map(attempt)
+    // No polynomial of lower degree can follow the phase, and Chebyshev's needs less than this more.
+    let least = (step * half_width).max(2.0);
+    (least as usize..(least + 12.0 * least.cbrt()) as usize).find_map(attempt)
 }
 
 #[cfg(test)]
@@ -63,17 +64,22 @@ mod tests {
 
     #[test]
     fn fit_is_accurate_at_low_energy_and_never_amplifies() {
-        for (step, top) in [(0.01, 20.0), (0.25, 22.0), (0.25, 130.0), (0.5, 70.0), (0.25, 1000.0)] {
-            let polynomial = fit(step, -1.5..top, 1.0).unwrap();
-            for energy in linspace(-1.5, 1.0, 101) {
-                assert!((polynomial.at(energy) - Complex::cis(-step * energy)).norm() < 1.1e-10);
+        for step in [0.002, 0.05, 0.25, 0.5, 1.0] {
+            for (top, highest) in
+                [(2.0, 1.0), (22.0, 0.0), (22.0, 8.4), (22.0, 30.0), (130.0, 1.0), (400.0, 5.0)]
+            {
+                let polynomial =
+                    fit(step, -1.5..top, highest).unwrap_or_else(|| panic!("{step} {top} {highest}"));
+                let error = |energy: f64| (polynomial.at(energy) - Complex::cis(-step * energy)).norm();
+                assert!(
+                    linspace(-1.5, top.min(highest), 101).into_iter().all(|energy| error(energy) < 1.1e-10)
+                );
+                assert!(
+                    linspace(-1.5, top, 20_001)
+                        .into_iter()
+                        .all(|energy| polynomial.at(energy).norm() < 1.0 + 1.1e-10)
+                );
             }
-            assert!(
-                linspace(-1.5, top, 20_001)
-                    .into_iter()
-                    .all(|energy| polynomial.at(energy).norm() < 1.0 + 1.1e-10)
-            );
-            assert!(polynomial.roots.len() as f64 <= 1.1 * expected_degree(step, top + 1.5) + 2.0);
         }
     }
 }

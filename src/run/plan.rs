@@ -1,7 +1,5 @@
 //! How a simulation is laid out on ranks, and what it will cost.
 
-use std::fmt::Write;
-
 use crate::error::{Error, Result, require};
 use crate::fourier::{Directions, Nfft};
 use crate::grid::LANES;
@@ -76,7 +74,7 @@ impl Plan {
     pub fn describe(&self, setup: &Setup) -> String {
         let Setup { shape, spectrum, schedule, theory, .. } = setup;
         let mut text = String::new();
-        let mut line = |label: &str, content: String| drop(writeln!(text, "{label:<10}{content}"));
+        let mut line = |label: &str, content: String| text += &format!("{label:<10}{content}\n");
         let (atoms, electrons) = (theory.system.atoms().len(), theory.electrons.iter().sum::<f64>());
         line(
             "system",

@@ -15,7 +15,7 @@ pub use array::{Array, Arrays};
 pub use folder::{Folder, write_text};
 pub use reader::Stored;
 pub use results::{Description, PulseFacts, Results};
-pub use summary::{Seconds, Summary};
+pub use summary::Summary;
 pub use writer::Writer;
 
 /// The version of every stored file's layout. A reader takes any version up to its own.

@@ -30,6 +30,11 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    unsafe fn add(self, other: Self) -> Self {
+        Self(_mm256_add_pd(self.0, other.0), _mm256_add_pd(self.1, other.1))
+    }
+
+    #[inline(always)]
     unsafe fn mul(self, other: Self) -> Self {
         Self(_mm256_mul_pd(self.0, other.0), _mm256_mul_pd(self.1, other.1))
     }

@@ -21,6 +21,8 @@ unsafe fn window<const K: i32>(low: Avx512, high: Avx512) -> Avx512 {
 }
 
 impl Vector for Avx512 {
+    const HOLDS_A_STACK: bool = true;
+
     #[inline(always)]
     unsafe fn load(values: &Lanes) -> Self {
         Self(_mm512_load_pd(values.0.as_ptr()))
@@ -29,6 +31,11 @@ impl Vector for Avx512 {
     #[inline(always)]
     unsafe fn splat(value: f64) -> Self {
         Self(_mm512_set1_pd(value))
+    }
+
+    #[inline(always)]
+    unsafe fn add(self, other: Self) -> Self {
+        Self(_mm512_add_pd(self.0, other.0))
     }
 
     #[inline(always)]

@@ -1,15 +1,35 @@
 //! The stencil's inner loop, written once for all instruction sets.
 
 use super::{Factor, Stencil};
+use crate::grid::mesh::STACK;
 use crate::grid::{Lanes, Mesh, Pair, REACH};
+
+/// How many blocks ahead memory is asked for.
+const AHEAD: usize = 16;
+
+#[inline(always)]
+fn prefetch_stack<T>(first: *const T) {
+    for line in (0..STACK * size_of::<T>()).step_by(64).map(|byte| first.cast::<i8>().wrapping_add(byte)) {
+        // SAFETY: a prefetch is a hint, and may name any address.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(line);
+        }
+        let _ = line;
+    }
+}
 
 /// Eight values in registers.
 ///
 /// # Safety
 /// Every method needs the processor to have the implementation's instruction set.
 pub(super) trait Vector: Copy {
+    /// Whether the registers hold the sums of a whole stack of blocks.
+    const HOLDS_A_STACK: bool = false;
+
     unsafe fn load(values: &Lanes) -> Self;
     unsafe fn splat(value: f64) -> Self;
+    unsafe fn add(self, other: Self) -> Self;
     unsafe fn mul(self, other: Self) -> Self;
     /// self · factor + addend
     unsafe fn mul_add(self, factor: Self, addend: Self) -> Self;
@@ -47,47 +67,115 @@ impl Task<'_> {
 
     #[inline(always)]
     unsafe fn sweep_in<V: Vector, const DIMENSIONS: usize>(&self, first: usize, out: &mut [Pair]) {
+        let (blocks, mut done) = (&self.mesh.blocks, 0);
+        while done < out.len() {
+            let index = first + done;
+            if blocks[index].stacked {
+                self.prefetch(index + AHEAD, out.as_ptr().wrapping_add(done + AHEAD));
+            }
+            // SAFETY: the promises to `sweep` are passed on, and `stacked` vouches for the stack.
+            done += unsafe {
+                match out[done..].first_chunk_mut::<STACK>() {
+                    Some(stack) if V::HOLDS_A_STACK && blocks[index].stacked => {
+                        self.update::<V, DIMENSIONS, STACK>(index, stack)
+                    }
+                    _ => self.update::<V, DIMENSIONS, 1>(index, std::array::from_mut(&mut out[done])),
+                }
+            };
+        }
+    }
+
+    /// Asks for what a later stack is the first to touch. With so many streams, the processor
+    /// does not foresee it.
+    #[inline(always)]
+    fn prefetch(&self, index: usize, out: *const Pair) {
+        let Some(block) = self.mesh.blocks.get(index) else { return };
+        prefetch_stack(self.input.as_ptr().wrapping_add(block.neighbours[2 * REACH - 1] as usize));
+        prefetch_stack(out);
+        prefetch_stack(self.diagonal.as_ptr().wrapping_add(index));
+        prefetch_stack(self.mesh.blocks.as_ptr().wrapping_add(index + AHEAD));
+    }
+
+    /// Computes `N` blocks that follow each other along y and in memory. They share the weights
+    /// along x and z, and most neighbours along y. Returns `N`.
+    #[inline(always)]
+    unsafe fn update<V: Vector, const DIMENSIONS: usize, const N: usize>(
+        &self,
+        index: usize,
+        out: &mut [Pair; N],
+    ) -> usize {
         let Self { stencil, input, factor: Factor { scale, root }, .. } = *self;
-        let blocks = self.mesh.blocks[first..].iter().zip(&self.diagonal[first..]).zip(&input[first..]);
         // SAFETY: by the promises to `sweep`, `V` may be used and every index is in bounds.
         unsafe {
-            let (one, scale) = (V::splat(1.0), V::splat(scale));
-            let (shift, turn, turn_back) = (V::splat(-root.re), V::splat(root.im), V::splat(-root.im));
-            for (out, ((block, diagonal), centre)) in out.iter_mut().zip(blocks) {
-                let neighbour = |n: usize| input.get_unchecked(block.neighbours[n] as usize);
-                let (re, im) = (V::load(&centre.re), V::load(&centre.im));
-                let diagonal = V::load(diagonal).mul_add(one, shift);
-                // One pair of sums for each axis keeps six chains of multiply-adds in flight.
-                let mut along_x = [re.mul(diagonal), im.mul(diagonal)];
-                let mut across = [[im.mul(turn), re.mul(turn_back)], [V::splat(0.0); 2]];
-
-                let (before, after) = (neighbour(4 * REACH), neighbour(4 * REACH + 1));
-                let shifted = [re.shifts(&before.re, &after.re), im.shifts(&before.im, &after.im)];
-                let weights_x = stencil.x.get_unchecked(usize::from(block.place[0]));
-                let weights = [
-                    stencil.y.get_unchecked(usize::from(block.place[1])),
-                    stencil.z.get_unchecked(usize::from(block.place[2])),
-                ];
-                for (k, weight) in weights_x.iter().enumerate() {
-                    let weight = V::load(weight);
-                    along_x = [
-                        shifted[0][k].mul_add(weight, along_x[0]),
-                        shifted[1][k].mul_add(weight, along_x[1]),
-                    ];
-                    for axis in 0..DIMENSIONS - 1 {
-                        let (other, weight, sums) =
-                            (neighbour(2 * REACH * axis + k), V::splat(weights[axis][k]), across[axis]);
-                        across[axis] = [
-                            V::load(&other.re).mul_add(weight, sums[0]),
-                            V::load(&other.im).mul_add(weight, sums[1]),
-                        ];
+            let blocks = self.mesh.blocks.get_unchecked(index..index + N);
+            let [x, y, z] = blocks[0].place.map(usize::from);
+            let neighbour = |row: usize, n: usize| input.get_unchecked(blocks[row].neighbours[n] as usize);
+            let mut sums = [[V::splat(0.0); 2]; N];
+            macro_rules! add {
+                ($row:expr, $weight:expr, $values:expr) => {{
+                    let (weight, [re, im]) = ($weight, $values);
+                    sums[$row] = [re.mul_add(weight, sums[$row][0]), im.mul_add(weight, sums[$row][1])];
+                }};
+            }
+            macro_rules! load {
+                ($pair:expr) => {{
+                    let pair: &Pair = $pair;
+                    [V::load(&pair.re), V::load(&pair.im)]
+                }};
+            }
+            let mut centres = sums;
+            for row in 0..N {
+                centres[row] = load!(input.get_unchecked(index + row));
+                let [re, im] = centres[row];
+                sums[row] = [im.mul(V::splat(root.im)), re.mul(V::splat(-root.im))];
+                add!(
+                    row,
+                    V::load(self.diagonal.get_unchecked(index + row)).add(V::splat(-root.re)),
+                    [re, im]
+                );
+            }
+            if DIMENSIONS == 3 {
+                for (k, &weight) in stencil.z.get_unchecked(z).iter().enumerate() {
+                    for row in 0..N {
+                        add!(row, V::splat(weight), load!(neighbour(row, 2 * REACH + k)));
                     }
                 }
-                for (part, out) in [&mut out.re, &mut out.im].into_iter().enumerate() {
-                    let sum = across[0][part].mul_add(scale, across[1][part].mul(scale));
-                    along_x[part].mul_add(scale, sum).store(block.inside, out);
+            }
+            if DIMENSIONS >= 2 {
+                let weights = stencil.y.get_unchecked(y..y + N);
+                for k in 0..REACH {
+                    let (below, above) = (load!(neighbour(0, k)), load!(neighbour(N - 1, 2 * REACH - 1 - k)));
+                    for row in 0..N {
+                        if row <= k {
+                            add!(row, V::splat(weights[row][k - row]), below);
+                            add!(N - 1 - row, V::splat(weights[N - 1 - row][2 * REACH - 1 - k + row]), above);
+                        }
+                    }
+                }
+                for lower in 0..N {
+                    for upper in 0..N {
+                        if lower < upper {
+                            let weight = V::splat(weights[lower][REACH - 1 + upper - lower]);
+                            add!(lower, weight, centres[upper]);
+                            add!(upper, weight, centres[lower]);
+                        }
+                    }
                 }
             }
+            let weights = stencil.x.get_unchecked(x);
+            for row in 0..N {
+                let (before, after) = (neighbour(row, 4 * REACH), neighbour(row, 4 * REACH + 1));
+                let shifted = [
+                    centres[row][0].shifts(&before.re, &after.re),
+                    centres[row][1].shifts(&before.im, &after.im),
+                ];
+                for (k, weight) in weights.iter().enumerate() {
+                    add!(row, V::load(weight), [shifted[0][k], shifted[1][k]]);
+                }
+                sums[row][0].mul(V::splat(scale)).store(blocks[row].inside, &mut out[row].re);
+                sums[row][1].mul(V::splat(scale)).store(blocks[row].inside, &mut out[row].im);
+            }
         }
+        N
     }
 }

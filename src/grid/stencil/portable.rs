@@ -16,6 +16,11 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    unsafe fn add(self, other: Self) -> Self {
+        self + other
+    }
+
+    #[inline(always)]
     unsafe fn mul(self, other: Self) -> Self {
         self * other
     }
