@@ -45,7 +45,7 @@ pub fn run() -> String {
             let _ = write!(
                 text,
                 "{:>10.0}",
-                rate(&|input, out| stencil.apply(&grid, &diagonal, factor, input, out))
+                rate(&|input, out| stencil.apply(&grid, &diagonal, factor, input, out, &|_, _| ()))
             );
         }
         let limit = rate(&|input, out| {

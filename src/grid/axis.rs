@@ -13,9 +13,9 @@ pub(super) const FIRST_DERIVATIVE: [f64; REACH] = [4.0 / 5.0, -1.0 / 5.0, 4.0 / 
 pub(super) const OFFSETS: [isize; 2 * REACH] = [-4, -3, -2, -1, 1, 2, 3, 4];
 
 /// The width, in points, of the error function through which the logarithm of the spacing rises.
-const TRANSITION: f64 = 4.0;
+const TRANSITION: f64 = 3.5;
 /// How many such widths lie between the last fine point and the middle of the rise.
-const LEAD: f64 = 1.5;
+const LEAD: f64 = 1.4;
 
 /// Points x(ξ) at the whole numbers ξ, symmetric about the origin, with the spacing J = dx/dξ.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::axis::OFFSETS;
 use super::partition::Partition;
+use super::simd::CHUNK;
 use super::{LANES, Lanes, REACH, Shape};
 use crate::math::Vec3;
 
@@ -127,6 +128,14 @@ impl Mesh {
             shape: shape.clone(),
         };
         (mesh, borders.collect())
+    }
+
+    /// The runs of blocks in which the stencil works: the interior's, and then the border's.
+    pub fn chunks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let cut = |blocks: Range<usize>| {
+            blocks.clone().step_by(CHUNK).map(move |start| start..blocks.end.min(start + CHUNK))
+        };
+        cut(0..self.interior).chain(cut(self.interior..self.blocks.len()))
     }
 
     /// Packs values along x into blocks; the last value fills the last block.

@@ -112,7 +112,8 @@ pub fn for_chunks<T: Send>(out: &mut [T], length: usize, work: impl Fn(usize, &m
     if out.len() <= length || rayon::current_num_threads() == 1 {
         out.chunks_mut(length).enumerate().for_each(|(i, chunk)| work(i * length, chunk));
     } else {
-        out.par_chunks_mut(length).enumerate().for_each(|(i, chunk)| work(i * length, chunk));
+        // Left to itself, rayon would make a few large jobs, and a thread would wait for the last.
+        out.par_chunks_mut(length).with_max_len(1).enumerate().for_each(|(i, chunk)| work(i * length, chunk));
     }
 }
 

@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use faer::Mat;
 
 use crate::error::{Error, Result};
-use crate::grid::{Factor, Grid, LANES, Lanes, Pair, Wave, buffer, simd};
+use crate::grid::{Grid, LANES, Lanes, Pair, Wave, buffer, simd};
 use crate::hamiltonian::Hamiltonian;
 use crate::math::dense::{column_batches, generalized_eigen, multiply, rows, rows_mut};
 use crate::math::polynomial::Factored;
@@ -125,7 +125,7 @@ impl Subspace {
             groups.exchange(&buffer, &own, &mut wave, &shares);
             if first + groups.rank < pairs {
                 hamiltonian.apply_polynomial(grid, self.spin, polynomial, &mut wave, &mut image);
-                hamiltonian.apply(grid, self.spin, Factor::PLAIN, &mut wave, &mut image);
+                hamiltonian.apply(grid, self.spin, &mut wave, &mut image);
             }
             for (source, target) in
                 [(&wave, &mut self.vectors[round.clone()]), (&image, &mut images[round.clone()])]

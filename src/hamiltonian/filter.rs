@@ -11,52 +11,32 @@ const STEP: f64 = 0.0125;
 /// No pseudopotential differs from its Coulomb tail beyond this radius.
 const LONGEST_RANGE: f64 = 10.0;
 
-/// How one kind of function is filtered. Wave numbers are in units of π/spacing.
-#[derive(Clone, Copy)]
-pub struct Filter {
-    /// Waves up to here are kept whole.
-    pub kept: f64,
-    /// Waves from here on are removed.
-    pub removed: f64,
-    /// How many spacings the result reaches beyond the original.
-    pub spread: f64,
-}
+/// Waves are kept whole up to the first of these, and removed from the second on, in units of
+/// π/spacing. A wider or a higher fall makes the grid felt more, and a lower one shifts the levels.
+const FALL: [f64; 2] = [0.7, 1.3];
+/// How many spacings a filtered function reaches beyond the original.
+const SPREAD: f64 = 6.0;
 
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// Filters f(r) Yₗₘ, given as r f(r), and returns f(r) out to where it ends.
+pub fn filtered(l: usize, spacing: f64, times_r: impl Fn(f64) -> f64) -> Table {
+    let radii = linspace(0.0, LONGEST_RANGE, (LONGEST_RANGE / STEP) as usize + 1);
+    let mut values: Vec<_> = radii.iter().map(|&r| times_r(r)).collect();
+    let negligible = 1e-4 * peak(values.iter().map(|value| value.abs()));
+    values.truncate(values.iter().rposition(|value| value.abs() > negligible).map_or(1, |last| last + 1));
+    let range = radii[values.len() - 1];
+    let reach = range + SPREAD * spacing;
 
-impl Filter {
-    pub fn local() -> Self {
-        Self { kept: tune("LK", 0.7), removed: tune("LR", 1.3), spread: tune("LS", 8.0) }
-    }
-
-    pub fn projector() -> Self {
-        Self { kept: tune("PK", 0.7), removed: tune("PR", 1.3), spread: tune("PS", 6.0) }
-    }
-
-    /// Filters f(r) Yₗₘ, given as r f(r), and returns f(r) out to where it ends.
-    pub fn apply(self, l: usize, spacing: f64, times_r: impl Fn(f64) -> f64) -> Table {
-        let radii = linspace(0.0, LONGEST_RANGE, (LONGEST_RANGE / STEP) as usize + 1);
-        let mut values: Vec<_> = radii.iter().map(|&r| times_r(r)).collect();
-        let negligible = 1e-4 * peak(values.iter().map(|value| value.abs()));
-        values.truncate(values.iter().rposition(|value| value.abs() > negligible).map_or(1, |last| last + 1));
-        let range = radii[values.len() - 1];
-        let reach = range + self.spread * spacing;
-
-        let nyquist = PI / spacing;
-        let waves = linspace(0.0, self.removed * nyquist, 400);
-        let spectrum: Vec<_> = (waves.iter())
-            .map(|&q| {
-                let transform: f64 =
-                    radii.iter().zip(&values).map(|(r, f)| STEP * r * f * spherical_bessel(l, q * r)).sum();
-                2.0 / PI * waves[1] * q * q * transform * ramp(q / nyquist, self.removed, self.kept)
-            })
-            .collect();
-        Table::of(linspace(0.0, reach, 400), |r| {
-            let filtered: f64 =
-                waves.iter().zip(&spectrum).map(|(q, f)| f * spherical_bessel(l, q * r)).sum();
-            filtered * ramp(r, reach, 0.5 * (range + reach))
+    let nyquist = PI / spacing;
+    let waves = linspace(0.0, FALL[1] * nyquist, 400);
+    let spectrum: Vec<_> = (waves.iter())
+        .map(|&q| {
+            let transform: f64 =
+                radii.iter().zip(&values).map(|(r, f)| STEP * r * f * spherical_bessel(l, q * r)).sum();
+            2.0 / PI * waves[1] * q * q * transform * ramp(q / nyquist, FALL[1], FALL[0])
         })
-    }
+        .collect();
+    Table::of(linspace(0.0, reach, 400), |r| {
+        let filtered: f64 = waves.iter().zip(&spectrum).map(|(q, f)| f * spherical_bessel(l, q * r)).sum();
+        filtered * ramp(r, reach, 0.5 * (range + reach))
+    })
 }

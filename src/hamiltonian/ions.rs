@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::filter::Filter;
+use super::filter::filtered;
 use crate::atoms::{Pseudopotential, System};
 use crate::grid::{Grid, Real};
 
@@ -33,18 +33,16 @@ pub fn potential(grid: &Grid, system: &System) -> Real {
             x @ ..6.0 => -charge * libm::erf(x) / r,
             _ => -charge / r,
         };
-        let short = Filter::local().apply(0, spacing, |r| r * (species.local(r) - tail(r)));
+        let short = filtered(0, spacing, |r| r * (species.local(r) - tail(r)));
         move |r| tail(r) + short.at_or_zero(r)
     })
 }
 
 /// The model core densities, if any species has one.
 pub fn core_density(grid: &Grid, system: &System) -> Option<Real> {
-    let spacing = grid.mesh.shape.spacing;
     system.atoms().iter().any(|atom| atom.species.core.is_some()).then(|| {
         superpose(grid, system, |species| {
             let core = species.core.clone();
-            let _ = spacing;
             move |r| core.as_ref().map_or(0.0, |core| core.at_or_zero(r).max(0.0))
         })
     })

@@ -14,6 +14,8 @@ mod projectors;
 mod tests;
 mod xc;
 
+use std::cell::RefCell;
+
 pub use interaction::Interaction;
 pub use xc::Functional;
 
@@ -21,12 +23,13 @@ use crate::atoms::System;
 use crate::grid::simd::{self, Isa};
 use crate::grid::{Factor, Grid, Lanes, Real, Stencil, Wave};
 use crate::math::polynomial::Factored;
-use projectors::Projectors;
+use projectors::{Overlaps, Projectors};
 
 /// Kinetic energy, projectors, and one local potential for each spin.
 pub struct Hamiltonian {
     stencil: Stencil,
     projectors: Projectors,
+    overlaps: RefCell<Vec<Overlaps>>,
     kinetic_diagonal: Real,
     /// The kinetic diagonal plus the local potential.
     diagonals: Vec<Real>,
@@ -38,7 +41,8 @@ impl Hamiltonian {
         let kinetic_diagonal = Stencil::diagonal(grid);
         Self {
             stencil: Stencil::new(&grid.mesh, Isa::best()),
-            projectors: Projectors::new(grid, system),
+            projectors: Projectors::new(&grid.mesh, system),
+            overlaps: RefCell::default(),
             diagonals: vec![kinetic_diagonal.clone(); spins],
             kinetic_diagonal,
         }
@@ -49,15 +53,24 @@ impl Hamiltonian {
         simd::update(&mut self.diagonals[spin], |block, out| *out = kinetic[block] + potential(block));
     }
 
-    /// out = scale · (H - root) · input
-    pub fn apply(&self, grid: &Grid, spin: usize, factor: Factor, input: &mut Wave, out: &mut Wave) {
-        self.stencil.apply(grid, &self.diagonals[spin], factor, input, out);
-        self.projectors.add(grid, factor.scale, input, out);
+    /// out = H · input
+    pub fn apply(&self, grid: &Grid, spin: usize, input: &mut Wave, out: &mut Wave) {
+        self.projectors.project(input);
+        self.apply_factor(grid, spin, Factor::PLAIN, input, out);
+    }
+
+    /// For an input whose overlaps with the projectors are the last that were taken.
+    fn apply_factor(&self, grid: &Grid, spin: usize, factor: Factor, input: &mut Wave, out: &mut Wave) {
+        let (projectors, overlaps) = (&self.projectors, &mut *self.overlaps.borrow_mut());
+        projectors.overlaps(grid, overlaps);
+        self.stencil.apply(grid, &self.diagonals[spin], factor, input, out, &|chunk, result| {
+            projectors.finish(chunk, factor.scale, overlaps, result);
+        });
     }
 
     /// out = T · input
     pub fn apply_kinetic(&self, grid: &Grid, input: &mut Wave, out: &mut Wave) {
-        self.stencil.apply(grid, &self.kinetic_diagonal, Factor::PLAIN, input, out);
+        self.stencil.apply(grid, &self.kinetic_diagonal, Factor::PLAIN, input, out, &|_, _| ());
     }
 
     /// Multiplies `wave` by a polynomial of H, less its prefactor.
@@ -69,8 +82,9 @@ impl Hamiltonian {
         wave: &mut Wave,
         scratch: &mut Wave,
     ) {
+        self.projectors.project(wave);
         for &root in &polynomial.roots {
-            self.apply(grid, spin, Factor { scale: polynomial.scale, root }, wave, scratch);
+            self.apply_factor(grid, spin, Factor { scale: polynomial.scale, root }, wave, scratch);
             std::mem::swap(wave, scratch);
         }
     }

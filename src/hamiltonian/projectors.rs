@@ -1,123 +1,190 @@
 //! The nonlocal part of the pseudopotentials, Σ |β⟩ energy ⟨β|.
+//!
+//! It is applied to each chunk of blocks just after the stencil, while the chunk is in the cache.
+//! The overlaps ⟨β|result⟩ are taken then too, ready for the next factor of a polynomial.
 
-use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::Mutex;
 
-use super::filter::Filter;
+use super::filter::filtered;
 use crate::atoms::System;
 use crate::grid::simd::{self, Isa};
 use crate::grid::{Grid, Lanes, Mesh, Pair};
 use crate::math::harmonics::real_harmonics;
 use crate::math::interpolation::Table;
-use crate::math::{Complex, Vec3};
+use crate::math::{Complex, Vec3, peak};
 use crate::profile::Stage;
 
-/// The 2l + 1 projectors of one radial function on one atom, on this domain's blocks.
-struct Multiplet {
+/// ⟨β|ψ⟩ for the 2l + 1 projectors of one radial function on one atom, with room for l = 3.
+pub type Overlaps = [Complex; 7];
+
+/// The part of one such multiplet that lies in one chunk.
+struct Piece {
+    multiplet: usize,
     size: usize,
     energy: f64,
+    /// Counted from the start of the chunk.
     blocks: Vec<usize>,
     /// `size` values for each block.
     values: Vec<Lanes>,
+    overlaps: Overlaps,
 }
-
-/// Room for the overlaps of an f multiplet.
-type Overlaps = [Complex; 7];
 
 /// Calls a method that is generic in the multiplet's size, so that its sums stay in registers.
 macro_rules! sized {
-    ($multiplet:expr, $method:ident($($argument:expr),*)) => {
-        Isa::best().run(#[inline(always)] || match $multiplet.size {
-            1 => $multiplet.$method::<1>($($argument),*),
-            3 => $multiplet.$method::<3>($($argument),*),
-            5 => $multiplet.$method::<5>($($argument),*),
-            _ => $multiplet.$method::<7>($($argument),*),
-        })
+    ($piece:expr, $method:ident($($argument:expr),*)) => {
+        match $piece.size {
+            1 => $piece.$method::<1>($($argument),*),
+            3 => $piece.$method::<3>($($argument),*),
+            5 => $piece.$method::<5>($($argument),*),
+            _ => $piece.$method::<7>($($argument),*),
+        }
     };
 }
 
-impl Multiplet {
-    fn new(mesh: &Mesh, centre: Vec3, l: usize, energy: f64, radial: &Table) -> Self {
-        let blocks = mesh.blocks_near(centre, radial.end());
-        let projector = |m: usize, r: Vec3| {
-            radial.at_or_zero(r.length()) * real_harmonics(l, r.normalize_or(Vec3::Z))[l * l + m]
-        };
-        let on_block = |&block: &usize| {
-            (0..2 * l + 1)
-                .map(move |m| mesh.sample(block, |r| projector(m, r - centre)) * mesh.volume(block).sqrt())
-        };
-        Self { size: 2 * l + 1, energy, values: blocks.iter().flat_map(on_block).collect(), blocks }
-    }
-
+impl Piece {
     #[inline(always)]
-    fn project<const SIZE: usize>(&self, wave: &[Pair], overlaps: &mut Overlaps) {
+    fn project<const SIZE: usize>(&mut self, chunk: &[Pair]) {
         let mut sums = [Pair::default(); SIZE];
         for (&block, values) in self.blocks.iter().zip(self.values.as_chunks::<SIZE>().0) {
             for m in 0..SIZE {
-                sums[m] = sums[m] + wave[block] * values[m];
+                sums[m] = sums[m] + chunk[block] * values[m];
             }
         }
-        overlaps.iter_mut().zip(sums).for_each(|(overlap, sum)| *overlap = sum.sum());
+        self.overlaps.iter_mut().zip(sums).for_each(|(overlap, sum)| *overlap = sum.sum());
     }
 
-    /// Adds to the blocks that start at `first`.
     #[inline(always)]
-    fn expand<const SIZE: usize>(&self, scale: f64, overlaps: &Overlaps, first: usize, out: &mut [Pair]) {
-        let [from, to] =
-            [first, first + out.len()].map(|edge| self.blocks.partition_point(|&block| block < edge));
+    fn expand<const SIZE: usize>(&self, scale: f64, overlaps: &Overlaps, chunk: &mut [Pair]) {
         let weights: [Complex; SIZE] = std::array::from_fn(|m| scale * self.energy * overlaps[m]);
-        for (&block, values) in self.blocks[from..to].iter().zip(&self.values.as_chunks::<SIZE>().0[from..]) {
-            let mut sum = out[block - first];
+        for (&block, values) in self.blocks.iter().zip(self.values.as_chunks::<SIZE>().0) {
+            let mut sum = chunk[block];
             for m in 0..SIZE {
                 sum = sum + Pair::splat(weights[m]) * values[m];
             }
-            out[block - first] = sum;
+            chunk[block] = sum;
         }
     }
 }
 
 pub struct Projectors {
-    multiplets: Vec<Multiplet>,
-    overlaps: RefCell<Vec<Overlaps>>,
+    multiplets: usize,
+    /// For each of the mesh's chunks, its blocks and its pieces. One thread has a chunk at a time.
+    chunks: Vec<(Range<usize>, Mutex<Vec<Piece>>)>,
     /// How far the projectors can raise an eigenvalue.
     pub upper_bound: f64,
 }
 
 impl Projectors {
-    pub fn new(grid: &Grid, system: &System) -> Self {
-        let (mut multiplets, mut upper_bound) = (Vec::new(), 0.0f64);
+    pub fn new(mesh: &Mesh, system: &System) -> Self {
+        let chunks = mesh.chunks().map(|blocks| (blocks, Mutex::default())).collect();
+        let mut projectors = Self { multiplets: 0, chunks, upper_bound: 0.0 };
         for species in system.species() {
             let mut repulsion = [0.0; 4];
             for projector in &species.projectors {
-                let radial = Filter::projector()
-                    .apply(projector.l, grid.mesh.shape.spacing, |r| projector.shape.at_or_zero(r));
+                let radial = filtered(projector.l, mesh.shape.spacing, |r| projector.shape.at_or_zero(r));
                 let norm = Table::of(radial.points.clone(), |r| (r * radial.at(r)).powi(2))
                     .integral()
                     .at(f64::INFINITY);
                 repulsion[projector.l] += projector.energy.max(0.0) * norm;
-                let atoms = system.atoms().iter().filter(|atom| atom.species.element == species.element);
-                multiplets.extend(atoms.map(|atom| {
-                    Multiplet::new(&grid.mesh, atom.position, projector.l, projector.energy, &radial)
-                }));
+                for atom in system.atoms().iter().filter(|atom| atom.species.element == species.element) {
+                    projectors.insert(mesh, atom.position, projector.l, projector.energy, &radial);
+                }
             }
             // The margin covers the overlap of neighbouring atoms' projectors.
-            upper_bound = upper_bound.max(1.2 * crate::math::peak(repulsion));
+            projectors.upper_bound = projectors.upper_bound.max(1.2 * peak(repulsion));
         }
-        Self { overlaps: RefCell::new(vec![Overlaps::default(); multiplets.len()]), multiplets, upper_bound }
+        projectors
     }
 
-    /// out += scale · V · input
-    pub fn add(&self, grid: &Grid, scale: f64, input: &[Pair], out: &mut [Pair]) {
-        if self.multiplets.is_empty() {
-            return;
+    fn insert(&mut self, mesh: &Mesh, centre: Vec3, l: usize, energy: f64, radial: &Table) {
+        let (near, size) = (mesh.blocks_near(centre, radial.end()), 2 * l + 1);
+        let projector = |m: usize, r: Vec3| {
+            radial.at_or_zero(r.length()) * real_harmonics(l, r.normalize_or(Vec3::Z))[l * l + m]
+        };
+        let on_block = |&block: &usize| {
+            (0..size)
+                .map(move |m| mesh.sample(block, |r| projector(m, r - centre)) * mesh.volume(block).sqrt())
+        };
+        for (range, pieces) in &mut self.chunks {
+            let own = &near[near.partition_point(|&block| block < range.start)
+                ..near.partition_point(|&block| block < range.end)];
+            pieces.get_mut().expect("no thread has had the chunk").extend((!own.is_empty()).then(|| Piece {
+                multiplet: self.multiplets,
+                blocks: own.iter().map(|block| block - range.start).collect(),
+                values: own.iter().flat_map(on_block).collect(),
+                overlaps: Overlaps::default(),
+                size,
+                energy,
+            }));
         }
+        self.multiplets += 1;
+    }
+
+    fn with_pieces(&self, chunk: usize, work: impl FnOnce(&mut [Piece])) {
+        let mut pieces = self.chunks[chunk].1.lock().expect("no thread panics with a chunk in hand");
+        if !pieces.is_empty() {
+            Isa::best().run(
+                #[inline(always)]
+                || work(&mut pieces),
+            );
+        }
+    }
+
+    /// Takes the overlaps with a wave, for [`Self::overlaps`] to add up.
+    pub fn project(&self, wave: &[Pair]) {
         let _stage = Stage::Projectors.enter();
-        let (multiplets, overlaps) = (&self.multiplets, &mut self.overlaps.borrow_mut()[..]);
-        simd::for_chunks(overlaps, 1, |i, overlaps| sized!(multiplets[i], project(input, &mut overlaps[0])));
-        grid.team.domains.sum(overlaps);
-        simd::for_chunks(out, 4 * simd::CHUNK, |first, out| {
-            for (multiplet, overlaps) in multiplets.iter().zip(overlaps.iter()) {
-                sized!(multiplet, expand(scale, overlaps, first, out));
+        simd::for_chunks(
+            &mut vec![(); self.chunks.len() * usize::from(self.multiplets > 0)],
+            1,
+            |chunk, _| {
+                let values = &wave[self.chunks[chunk].0.clone()];
+                self.with_pieces(
+                    chunk,
+                    #[inline(always)]
+                    |pieces| {
+                        for piece in pieces {
+                            sized!(piece, project(values));
+                        }
+                    },
+                );
+            },
+        );
+    }
+
+    /// Adds scale · V · input to one chunk of a result, and takes the overlaps with that.
+    pub fn finish(&self, chunk: usize, scale: f64, of_input: &[Overlaps], result: &mut [Pair]) {
+        self.with_pieces(
+            chunk,
+            #[inline(always)]
+            |pieces| {
+                for piece in pieces.iter() {
+                    sized!(piece, expand(scale, &of_input[piece.multiplet], result));
+                }
+                for piece in pieces {
+                    sized!(piece, project(result));
+                }
+            },
+        );
+    }
+
+    /// The overlaps that were taken last, summed over all chunks and domains.
+    pub fn overlaps(&self, grid: &Grid, sums: &mut Vec<Overlaps>) {
+        sums.clear();
+        sums.resize(self.multiplets, Overlaps::default());
+        if self.multiplets > 0 {
+            let _stage = Stage::Projectors.enter();
+            for chunk in 0..self.chunks.len() {
+                self.with_pieces(chunk, |pieces| {
+                    for piece in pieces {
+                        sums[piece.multiplet]
+                            .iter_mut()
+                            .zip(piece.overlaps)
+                            .for_each(|(sum, part)| *sum += part);
+                    }
+                });
             }
-        });
+            grid.team.domains.sum(sums);
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::mask::Mask;
 use super::passive::Passive;
 use super::sampling_point::SamplingPoint;
 use super::{Kind, Method, Moment, Settings, absorber};
-use crate::grid::{Grid, Orbital, Real, simd};
+use crate::grid::{Grid, Orbital, Real};
 use crate::hamiltonian::Hamiltonian;
 use crate::laser::Laser;
 use crate::math::gauss_legendre;
@@ -75,15 +75,15 @@ impl Detector {
     pub fn record(&mut self, grid: &Grid, hamiltonian: &Hamiltonian, orbitals: &mut [Orbital]) {
         let Some(retained) = &self.retained else { return };
         let _stage = Stage::Spectrum.enter();
-        let before = Orbital::electrons(grid, orbitals);
+        let acts_back = self.methods.iter().any(|(kind, _)| *kind == Kind::FullMask);
+        let electrons =
+            |orbitals: &[Orbital]| if acts_back { Orbital::electrons(grid, orbitals) } else { 0.0 };
+        let before = electrons(orbitals);
         self.methods
             .iter_mut()
             .for_each(|(_, method)| method.record(grid, hamiltonian, orbitals, &self.moment));
-        let retained = &retained[..];
-        for orbital in orbitals.iter_mut() {
-            simd::update(&mut orbital.wave, |block, out| *out = *out * retained[block]);
-        }
-        self.absorbed += before - Orbital::electrons(grid, orbitals);
+        let returned = electrons(orbitals) - before;
+        self.absorbed += absorber::absorb(grid, retained, orbitals) - returned;
     }
 
     /// Brings every method's amplitudes up to date.

@@ -171,7 +171,7 @@ impl Plan {
 /// The time on a layout, relative to one rank: the fullest group's part, plus the halos.
 fn relative_time(setup: &Setup, Layout { orbital_groups, domains }: Layout) -> f64 {
     let (orbitals, side) = (setup.active_count(), setup.shape.lengths()[setup.shape.dimensions - 1] as f64);
-    let halos = 1.0 + 25.0 * ((domains as f64).sqrt() - 1.0) / side;
+    let halos = 1.0 + 20.0 * ((domains as f64).sqrt() - 1.0) / side;
     orbitals.div_ceil(orbital_groups) as f64 / orbitals as f64 / domains as f64 * halos
 }
 

@@ -67,7 +67,16 @@ impl Stencil {
     }
 
     /// out = scale · (H - root) · input, where H has this stencil beside the given diagonal.
-    pub fn apply(&self, grid: &Grid, diagonal: &[Lanes], factor: Factor, input: &mut Wave, out: &mut [Pair]) {
+    /// `finish` gets each of the mesh's chunks of the result, with its number, as it is done.
+    pub fn apply(
+        &self,
+        grid: &Grid,
+        diagonal: &[Lanes],
+        factor: Factor,
+        input: &mut Wave,
+        out: &mut [Pair],
+        finish: &(dyn Fn(usize, &mut [Pair]) + Sync),
+    ) {
         let mesh = &grid.mesh;
         let lengths = [self.x.len(), self.y.len(), self.z.len()];
         assert_eq!(lengths, [mesh.x.len(), mesh.shape.axes[1].len(), mesh.shape.axes[2].len()]);
@@ -95,6 +104,7 @@ impl Stencil {
                         Kind::Portable => task.sweep::<Lanes>(first + start, out),
                     }
                 }
+                finish(first.div_ceil(simd::CHUNK) + start / simd::CHUNK, out);
             });
         };
         let (interior, border) = out.split_at_mut(mesh.interior);

@@ -9,7 +9,14 @@ fn graded(dimensions: usize, spacing: f64) -> Grid {
 
 fn apply(grid: &Grid, isa: Isa, factor: Factor, input: &mut Wave) -> Wave {
     let mut dirty = grid.wave(|_| Complex::new(f64::NAN, 7.0));
-    Stencil::new(&grid.mesh, isa).apply(grid, &Stencil::diagonal(grid), factor, input, &mut dirty);
+    Stencil::new(&grid.mesh, isa).apply(
+        grid,
+        &Stencil::diagonal(grid),
+        factor,
+        input,
+        &mut dirty,
+        &|_, _| (),
+    );
     dirty
 }
 

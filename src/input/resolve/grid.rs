@@ -21,10 +21,6 @@ const FINE_MARGIN: f64 = 0.5;
 /// The most points along an axis, in one, two and three dimensions.
 const LONGEST_AXIS: [f64; 3] = [500_000.0, 20_000.0, 3_000.0];
 
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 impl Resolver<'_> {
     /// Returns the grid and R_C.
     pub(super) fn grid(
@@ -57,12 +53,11 @@ impl Resolver<'_> {
                 [Kind::Passive] if dimensions == 1 => {
                     (spacing, "a long line is transformed fastest when it is uniform".into())
                 }
-                _ => (
-                    tune("PPP", PHASE_PER_POINT) / fastest,
-                    format!("carries the momentum {fastest:.2}, drift included"),
-                ),
+                _ => {
+                    (PHASE_PER_POINT / fastest, format!("carries the momentum {fastest:.2}, drift included"))
+                }
             };
-            match rounded(outer.min(tune("CO", COARSEST)).min(5.0 * spacing), 2) {
+            match rounded(outer.min(COARSEST).min(5.0 * spacing), 2) {
                 outer if outer > 1.1 * spacing => (UniformOr::Given(Length(outer)), reason),
                 _ => (UniformOr::Uniform, reason),
             }
@@ -74,7 +69,7 @@ impl Resolver<'_> {
             UniformOr::Uniform => spacing,
         };
 
-        let fine_extent = system.extent() + tune("FM", FINE_MARGIN);
+        let fine_extent = system.extent() + FINE_MARGIN;
         let length = 2.0 * (radius / outer + fine_extent.max_element() * (1.0 / spacing - 1.0 / outer));
         require!(
             length <= LONGEST_AXIS[dimensions - 1],

@@ -17,6 +17,14 @@ const MOST_ENERGIES: f64 = 100_000.0;
 /// Few systems are bound more weakly, so no peak lies above the photon energy less this.
 const LEAST_BINDING: f64 = 0.2;
 
+/// The rate times the time in the buffer that leaves 1 % of the fastest wave's amplitude.
+const ABSORPTION: f64 = 3.3;
+/// A wider buffer is not used to soften the mask further: slow electrons would take too long.
+pub(super) const WIDEST_BUFFER: f64 = 50.0;
+/// The stencil's error goes as the tenth power of the kinetic momentum p + a cos ωt. Over a cycle
+/// it is that of a steady momentum of p plus this part of a.
+const MEAN_DRIFT: f64 = 0.65;
+
 /// Which electrons are wanted. The grid and the time step follow from it.
 pub(super) struct Window {
     /// Empty if nothing is recorded.
@@ -36,12 +44,8 @@ impl Window {
     /// one-photon peak, plus the laser's drift.
     pub fn fastest(&self, laser: &Laser) -> f64 {
         let one_photon = (2.0 * (laser.highest_frequency() - LEAST_BINDING)).max(0.0).sqrt();
-        self.top_momentum.max(one_photon) + laser.peak_potential
+        self.top_momentum.max(one_photon) + MEAN_DRIFT * laser.peak_potential
     }
-}
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 impl Resolver<'_> {
@@ -140,8 +144,7 @@ impl Resolver<'_> {
                         "the full mask takes the plain mask at each record".into(),
                     ),
                     false => {
-                        let rate = tune("RATE", 3.3) * momentum
-                            / (shape.radius - inner_radius).min(tune("RW", 35.0));
+                        let rate = ABSORPTION * momentum / (shape.radius - inner_radius).min(WIDEST_BUFFER);
                         (
                             PerStepOr::Given(Number(rounded(rate, 3))),
                             "just absorbs the fastest electrons, and so reflects the fewest".into(),

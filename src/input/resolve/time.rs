@@ -1,7 +1,7 @@
 //! The `time` block, and when things happen.
 
 use super::laser::LONGEST_TIME;
-use super::spectrum::Window;
+use super::spectrum::{WIDEST_BUFFER, Window};
 use super::{Resolver, within};
 use crate::error::{Result, require};
 use crate::grid::Shape;
@@ -19,11 +19,7 @@ const PHASE_PER_STEP: f64 = 0.245;
 /// Above this step the kicks of a self-consistent potential resonate with valence excitations.
 const SELF_CONSISTENT_LIMIT: f64 = 0.6;
 /// The part of the time after the pulses over which the recording fades out.
-const FADE: f64 = 0.2;
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+const FADE: f64 = 0.15;
 
 /// In steps. Records, snapshots, pictures and checkpoints all fall on multiples of `stride`.
 #[derive(Clone, Debug)]
@@ -54,7 +50,7 @@ pub(super) fn flight_path(shape: &Shape, spectrum: &Settings) -> f64 {
     match spectrum.methods[..] {
         [Kind::Passive] => 1.25 * inner,
         [Kind::Flux] | [Kind::SamplingPoint] => inner,
-        _ => inner + 0.5 * (shape.radius - inner).min(35.0),
+        _ => inner + 0.4 * (shape.radius - inner).min(WIDEST_BUFFER),
     }
 }
 
@@ -69,19 +65,18 @@ impl Resolver<'_> {
         window: &Window,
     ) -> Result<(Stepping, usize)> {
         let (scheme, omega) = (input.time.propagator, laser.highest_frequency());
-        let highest_energy = 0.5 * window.fastest(laser).powi(2);
-        let interval =
-            peak([1.0, 0.5 * window.top_momentum.powi(2), 0.25 * highest_energy, 0.5 * omega]).ceil().recip();
+        let highest_energy = 0.5 * (window.fastest(laser) + 0.5 * laser.peak_potential).powi(2);
+        let interval = (peak([1.0, 0.5 * window.top_momentum.powi(2), 0.25 * highest_energy, 0.5 * omega])
+            - 1e-9)
+            .ceil()
+            .recip();
         let is_self_consistent = theory.functional.is_some() && !input.theory.frozen;
         // The margin stands for the potential and the projectors, which are not on the grid yet.
         let top = shape.kinetic_bound() + if theory.functional.is_some() { 12.0 } else { 1.0 };
 
         let step = self.settle("time.step", &mut input.time.step, || {
             let limits = [
-                (
-                    if is_self_consistent { tune("DT", 0.25) } else { tune("DT", 0.34) },
-                    "resolves the valence electrons' response",
-                ),
+                (if is_self_consistent { 0.25 } else { 0.34 }, "resolves the valence electrons' response"),
                 (PHASE_PER_STEP / omega, "keeps the error of a transition rate below 0.5 %"),
                 (0.04 / (omega * laser.peak_potential), "resolves the field's work on a free electron"),
                 (200.0 / top, "keeps the polynomial short"),
@@ -157,7 +152,7 @@ impl Resolver<'_> {
         )?;
         let steps = (duration / step - 1e-9).ceil() as usize;
         let fades = window.records() && spectrum.methods != [Kind::Passive];
-        let fade = if fades { tune("FADE", FADE) * (duration - laser.end()).max(0.0) } else { 0.0 };
+        let fade = if fades { FADE * (duration - laser.end()).max(0.0) } else { 0.0 };
         let strides = |time: f64| (time / spectrum.interval).round() as usize * stride;
 
         let mut snapshots = Vec::new();
