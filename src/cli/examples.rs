@@ -7,7 +7,10 @@ macro_rules! examples {
     ($($name:literal)*) => { [$(($name, include_str!(concat!("../../inputs/", $name, ".yaml")))),*] };
 }
 
-const EXAMPLES: &[(&str, &str)] = &examples!("n2_he1");
+const EXAMPLES: &[(&str, &str)] = &examples!(
+    "n2_he1" "water_he1" "h3d_he1" "h2d_streaking" "h1d_532nm" "h1d_two_cycles" "h3d_800nm" "n2_750nm" "n2_he1_average"
+    "co_he1" "benzene_he1"
+);
 
 /// One input, or a list of all with their titles.
 pub fn text(name: Option<&str>) -> Result<String> {

@@ -4,8 +4,6 @@ mod eigensolver;
 mod mixing;
 mod occupations;
 mod scf;
-#[cfg(test)]
-mod tests;
 
 use serde::{Deserialize, Serialize};
 

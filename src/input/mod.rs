@@ -1,6 +1,8 @@
 //! From YAML text to a validated description of one simulation.
 
 mod document;
+#[cfg(test)]
+mod fuzz;
 pub mod keys;
 mod outline;
 pub mod reference;

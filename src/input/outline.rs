@@ -56,7 +56,7 @@ pub fn outline(text: &str) -> Result<Lines> {
                 let line = error.marker().line();
                 let tabs = text
                     .lines()
-                    .skip(line.saturating_sub(2))
+                    .skip(line.saturating_sub(1))
                     .take(2)
                     .any(|line| line.trim_start_matches(' ').starts_with('\t'));
                 refuse!(

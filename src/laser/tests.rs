@@ -1,1 +1,53 @@
+use super::*;
+use crate::math::linspace;
 
+fn laser(envelope: Envelope, ellipticity: f64, chirp: f64) -> Laser {
+    let carrier = Carrier {
+        omega: 1.0,
+        amplitude: 0.1,
+        envelope,
+        duration: 40.0 * TAU,
+        phase: 0.3,
+        chirp,
+        ellipticity,
+    };
+    Laser::new(vec![Pulse { waveform: Waveform::Carrier(carrier), delay: 10.0, frame: Rotation::IDENTITY }])
+}
+
+#[test]
+fn linear_pulse_follows_the_stated_formula() {
+    let laser = laser(Envelope::SinSquared, 0.0, 0.0);
+    let expected = 0.1 * (50.0 / 80.0f64).sin().powi(2) * 50.3f64.cos();
+    assert!(laser.potential(60.0).abs_diff_eq(expected * Vec3::X, 1e-14));
+    assert_eq!([laser.potential(9.0), laser.potential(laser.end() + 1.0)], [Vec3::ZERO; 2]);
+    assert!((laser.excursion - 0.1).abs() < 1e-3 && (laser.peak_potential - 0.1).abs() < 1e-3);
+}
+
+#[test]
+fn circular_light_has_the_same_intensity_and_turns_anticlockwise() {
+    let (laser, time) = (laser(Envelope::Trapezoid { ramp: 20.0 }, 1.0, 0.0), 100.0);
+    assert!((laser.field(time).length_squared() - 0.5 * 0.01).abs() < 1e-9);
+    assert!(laser.field(time).cross(laser.field(time + 0.1)).z > 0.0);
+}
+
+#[test]
+fn intensity_halves_at_the_stated_width() {
+    for (envelope, widths) in [
+        (Envelope::Gaussian, Envelope::GAUSSIAN_WIDTHS),
+        (Envelope::SinSquared, Envelope::SIN_SQUARED_WIDTHS),
+    ] {
+        let (laser, middle) = (laser(envelope, 1.0, 0.0), 10.0 + 20.0 * TAU);
+        let ratio = laser.potential(middle + 20.0 * TAU / widths).length_squared()
+            / laser.potential(middle).length_squared();
+        assert!((ratio - 0.5).abs() < 2e-4, "{ratio}");
+    }
+}
+
+#[test]
+fn chirp_is_the_slope_of_the_frequency() {
+    let laser = laser(Envelope::Gaussian, 1.0, 1e-3);
+    for offset in linspace(-60.0, 60.0, 5) {
+        let [before, after] = [-0.01, 0.01].map(|delta| laser.potential(10.0 + 20.0 * TAU + offset + delta));
+        assert!((before.angle_between(after) / 0.02 - (1.0 + 1e-3 * offset)).abs() < 1e-6);
+    }
+}

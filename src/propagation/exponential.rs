@@ -66,7 +66,7 @@ mod tests {
     fn fit_is_accurate_at_low_energy_and_never_amplifies() {
         for step in [0.002, 0.05, 0.25, 0.5, 1.0] {
             for (top, highest) in
-                [(2.0, 1.0), (22.0, 0.0), (22.0, 8.4), (22.0, 30.0), (130.0, 1.0), (400.0, 5.0)]
+                [(2.0, 1.0), (22.0, 0.0), (22.0, 8.4), (22.0, 30.0), (130.0, 1.0), (205.0, 5.0)]
             {
                 let polynomial =
                     fit(step, -1.5..top, highest).unwrap_or_else(|| panic!("{step} {top} {highest}"));

@@ -5,8 +5,6 @@ pub mod exponential;
 mod kick;
 mod mean_field;
 mod split;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 

@@ -4,7 +4,9 @@ mod psf;
 mod psp8;
 mod radial_atom;
 #[cfg(test)]
-pub mod tests;
+pub mod samples;
+#[cfg(test)]
+mod tests;
 mod upf;
 
 use std::f64::consts::PI;

@@ -13,8 +13,10 @@ use crate::math::{linspace, spherical_bessel};
 
 const STEP: f64 = 0.07;
 const POINTS: usize = 220;
-/// A spacing resolves an orbital if the waves that it cannot carry hold this much kinetic energy.
+/// An orbital's cutoff is the wave number above which it has this much kinetic energy ...
 const LOST_ENERGY: f64 = 1e-3;
+/// ... and this phase per point there puts the levels within about 0.001 Ha.
+const PHASE_AT_CUTOFF: f64 = 0.75 * PI;
 
 pub(super) struct RadialAtom<'a> {
     pseudo: &'a Pseudopotential,
@@ -95,6 +97,6 @@ impl<'a> RadialAtom<'a> {
             });
             cutoff = cutoff.max(needed.unwrap_or(0.0));
         }
-        Ok(PI / cutoff.max(1.0))
+        Ok(PHASE_AT_CUTOFF / cutoff.max(1.0))
     }
 }

@@ -41,7 +41,7 @@ impl Resolver<'_> {
                 _ => (Length(rounded(natural, 2)), format!("resolves {hardest}")),
             });
         let spacing = within("grid.spacing", spacing.0, 1e-3, 5.0, "bohr")?;
-        if spacing > 1.45 * natural {
+        if spacing > 1.35 * natural {
             self.warnings
                 .push(format!("grid.spacing {spacing} is too coarse for {hardest}; use about {natural:.2}"));
         }

@@ -108,7 +108,7 @@ impl Resolver<'_> {
             1.5 / omega
         );
         require!(
-            exponential::expected_degree(step, top) < 300.0,
+            exponential::expected_degree(step, top) < 110.0,
             "time.step",
             "{step} is too long for so fine a grid; use `auto`"
         );

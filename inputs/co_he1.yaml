@@ -1,0 +1,12 @@
+title: CO in He I light, in every orientation
+system:
+  atoms:
+    - [C, -1.0661, 0, 0]
+    - [O, 1.0661, 0, 0]
+theory: {xc: lb94}
+grid: {spacing: 0.38, radius: 30}
+laser: {omega: 0.78, intensity: 1e8, envelope: trapezoid, cycles: 40, ramp_cycles: 8}
+spectrum: {method: mask, inner_radius: 20, max_energy: 0.4, energy_step: 0.002}
+# Three runs give the isotropic average, and the fixed molecule in any polarisation.
+ensemble:
+  orientations: {method: linear-response}

@@ -1,0 +1,12 @@
+title: N₂ in He I light, averaged over orientations
+system:
+  atoms:
+    - [N, 0, 0, -1.037]
+    - [N, 0, 0, 1.037]
+theory: {xc: lb94}
+grid: {spacing: 0.38, radius: 30}
+laser: {omega: 0.78, intensity: 1e8, envelope: trapezoid, cycles: 40, ramp_cycles: 8}
+spectrum: {method: mask, inner_radius: 20, max_energy: 0.4, energy_step: 0.002}
+# Three runs give the isotropic average, and the fixed molecule in any polarisation.
+ensemble:
+  orientations: {method: linear-response}

@@ -1,0 +1,108 @@
+//! Every reader, fed seeded mutations of a sound file, must return instead of panicking.
+//! `VOLKOV_FUZZ_CASES` sets the number of cases for each file.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use super::{Document, Setup};
+use crate::atoms::pseudo::{Channels, samples};
+use crate::atoms::{Potential, Pseudopotential, xyz};
+use crate::error::Result;
+use crate::math::noise;
+use crate::text;
+
+const WORDS: &str = "0 -1 1 2 3 0.5 1e-300 1e300 -1e300 1e9 1e-9 99999999999999999999 nan .inf auto null [] {} [[]] *a &a ~ é 0,5 \" ' < > & \
+    </PP_R> <PP_R> true uniform per-step none passive flux full-mask sampling-point coulomb gaussian etrs 1e5cycles";
+
+const MODEL: &str = "title: x
+system: {dimensions: 2, model: {kind: soft-coulomb, softening: 2, charge: 1, level: 1}}
+grid: {spacing: 0.4, radius: 40, outer_spacing: auto}
+laser:
+  - {omega: 0.5, intensity: 1e12, envelope: trapezoid, cycles: 4, ramp_cycles: 1, phase: 0, chirp: 0, polarization: [1, 0]}
+  - {wavelength: 800 nm, amplitude: 3, fwhm: 2 fs, delay: 1 cycles, ellipticity: 1, direction: [0, 0, 1]}
+time: {duration: 300, step: auto, propagator: auto}
+spectrum: {method: [mask, sampling-point], inner_radius: 20, max_energy: 1, energy_step: 0.01, min_energy: 0.1, mask_rate: auto,
+  padding: 2, nfft_padding: auto, angular_order: 8, points: [[5, 5]], snapshots: [10]}
+output: {density_every: 5}
+checkpoint: {every_steps: 5}
+";
+const MOLECULE: &str = "system:
+  atoms: [[H, 0, 0, 0.7], [Li, 0, 0, -2.3]]
+  charge: 1
+  multiplicity: 2
+theory: {xc: lda, spin_polarized: auto, active_orbitals: [-1], active_electrons: 1}
+laser: {photon_energy: 1, intensity: 1e8, duration: 1 fs}
+";
+
+fn mutated(sound: &[u8], case: u64) -> Vec<u8> {
+    let mut counter = case << 16;
+    let mut below = |limit: usize| {
+        counter += 1;
+        (0.5 * (noise(counter) + 1.0) * limit as f64) as usize
+    };
+    let (mut bytes, words) = (sound.to_vec(), Vec::from_iter(WORDS.split_whitespace()));
+    for _ in 0..=below(3) {
+        // Headers are short and matter most, so half of the changes go to the start.
+        let reach = if below(2) == 0 { bytes.len() } else { bytes.len().min(600) };
+        let at = below(reach);
+        let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b".-_".contains(byte);
+        let start = bytes[..at].iter().rposition(|byte| !is_in_word(byte)).map_or(0, |gap| gap + 1);
+        let end = at + bytes[at..].iter().take_while(|byte| is_in_word(byte)).count();
+        let span = at..bytes.len().min(at + below(200));
+        let (range, new) = match below(12) {
+            0 => (at..bytes.len(), Vec::new()),
+            1 => (span, Vec::new()),
+            2 => (at..at, bytes[span].to_vec()),
+            3 => (at..bytes.len().min(at + 1), vec![below(256) as u8]),
+            _ => (start..end, words[below(words.len())].into()),
+        };
+        bytes.splice(range, new);
+    }
+    bytes
+}
+
+fn survives(sound: &str, read: impl Fn(&str) -> Result<()>) {
+    read(sound).expect("the file is sound before it is changed");
+    let cases = std::env::var("VOLKOV_FUZZ_CASES").map_or(400, |cases| cases.parse().unwrap());
+    let mut refused = 0;
+    for case in 0..cases {
+        let bytes = mutated(sound.as_bytes(), case);
+        let outcome = catch_unwind(AssertUnwindSafe(|| text::decode(&bytes).and_then(|text| read(&text))));
+        let outcome = outcome.unwrap_or_else(|_| {
+            panic!("case {case}:\n{}", String::from_utf8_lossy(&bytes[..bytes.len().min(1500)]))
+        });
+        assert!(outcome.as_ref().err().is_none_or(|error| error.is_bad_input()), "case {case}");
+        refused += u64::from(outcome.is_err());
+    }
+    assert!(0 < refused && refused < cases, "{refused} of {cases} were refused");
+}
+
+#[test]
+fn input_reader_survives() {
+    for sound in [MODEL, MOLECULE] {
+        survives(sound, |text| {
+            Setup::new(&Document::parse(text, "input", Path::new(""))?).map(|setup| drop(setup.yaml()))
+        });
+    }
+}
+
+#[test]
+fn pseudopotential_readers_survive() {
+    for sound in [samples::upf_1(), samples::upf_2(), samples::psp8()] {
+        survives(&sound, |text| Pseudopotential::parse(text, Channels::default()).map(drop));
+    }
+    survives(&samples::psf(), |text| {
+        Pseudopotential::parse(text, Channels { local: None, highest: Some(1) })?.natural_spacing().map(drop)
+    });
+}
+
+#[test]
+fn geometry_and_table_readers_survive() {
+    let water = "3\nProperties=species:S:1:pos:R:3\nO 0 0 0.117\nH 0 0.757 -0.469\nH 0 -0.757 -0.469\n";
+    survives(water, |text| xyz::check_distances(&xyz::parse(text)?, true).map(drop));
+    let rows: String =
+        (0..8).map(|i| format!("{}, {}\n", 0.5 * f64::from(i), -1.0 / f64::from(i + 1))).collect();
+    survives(&format!("r, V\n{rows}"), |text| {
+        text::columns(text).and_then(|columns| Potential::radial(&columns[0], &columns[1], 3)).map(drop)
+    });
+}

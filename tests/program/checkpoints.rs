@@ -1,0 +1,201 @@
+use std::fs;
+use std::process::{Child, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::harness::*;
+
+/// A run in the background, which is killed if the test ends first.
+struct Running(Child);
+
+impl Running {
+    fn start(lab: &Lab, ranks: usize, arguments: &str) -> Self {
+        let line = Lab::line(ranks, arguments).replace("timeout 600", "exec");
+        Self(lab.shell(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
+    }
+
+    /// Waits until the condition holds. False if the run ended first.
+    fn until(&mut self, condition: impl Fn() -> bool) -> bool {
+        while !condition() {
+            if self.0.try_wait().unwrap().is_some() {
+                return false;
+            }
+            sleep(Duration::from_micros(500));
+        }
+        true
+    }
+
+    fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.0), signal).unwrap();
+    }
+}
+
+impl Drop for Running {
+    /// Kills the ranks, and then lets `mpirun` clear up after them.
+    fn drop(&mut self) {
+        if self.0.try_wait().unwrap().is_none() {
+            let ranks =
+                fs::read_to_string(format!("/proc/{0}/task/{0}/children", self.0.id())).unwrap_or_default();
+            let ranks: Vec<_> =
+                ranks.split_whitespace().filter_map(|id| Pid::from_raw(id.parse().unwrap())).collect();
+            let targets = if ranks.is_empty() { vec![Pid::from_child(&self.0)] } else { ranks };
+            targets.into_iter().for_each(|process| _ = kill_process(process, Signal::KILL));
+            self.0.wait().unwrap();
+        }
+    }
+}
+
+/// `VOLKOV_KILLS` sets the number of kills for each run.
+#[test]
+fn a_run_that_is_killed_again_and_again_ends_as_an_undisturbed_one() {
+    let kills: u64 = std::env::var("VOLKOV_KILLS").map_or(6, |kills| kills.parse().unwrap());
+    for methods in [["mask", "flux"], ["full-mask", "sampling-point"]] {
+        let lab = Lab::new(SMALL_N2);
+        let settings = [
+            format!("spectrum.method=[{}]", methods.join(", ")),
+            format!("time.duration={}", 10 + 3 * kills),
+            "spectrum.snapshots=[3, 12]".into(),
+        ];
+        let settings = settings.each_ref().map(String::as_str);
+        lab.run(1, "direct", &settings);
+        let (draft, latest) = (lab.path("killed/checkpoint.h5.partial"), lab.path("killed/checkpoint.h5"));
+        let stamp = || latest.metadata().and_then(|file| file.modified()).ok();
+        let mut interrupted_writes = 0;
+        for kill in 0..kills {
+            let ((ranks, groups), before) =
+                ([(2, 2), (3, 1), (1, 1), (4, 2), (2, 1)][kill as usize % 5], stamp());
+            let layout = format!("--set parallel.orbital_groups={groups} --set checkpoint.every_steps=1");
+            let mut run = Running::start(
+                &lab,
+                ranks,
+                &format!("run in.yaml -o killed --resume {layout} {}", sets(&settings)),
+            );
+            assert!(
+                run.until(|| stamp() != before && (kill % 2 == 0 || draft.exists())),
+                "the run ended before kill {kill}"
+            );
+            sleep(Duration::from_micros(
+                kill.wrapping_mul(0x9e37_79b9_7f4a_7c15) % if kill % 2 == 0 { 60_000 } else { 5_000 },
+            ));
+            drop(run);
+            interrupted_writes += u64::from(draft.exists());
+        }
+        println!("{interrupted_writes} of {kills} kills fell in a write");
+        assert!(interrupted_writes > 0);
+        lab.run(3, "killed", &settings);
+        for (request, column) in methods
+            .iter()
+            .flat_map(|method| {
+                ["spectrum", "build-up"].map(|kind| (format!("{kind} --method {method}"), "total"))
+            })
+            .chain([("dipole".into(), "x"), ("density".into(), "density")])
+        {
+            below(
+                &request,
+                peak_error(
+                    &lab.export(&format!("killed {request}"))[column],
+                    &lab.export(&format!("direct {request}"))[column],
+                ),
+                1e-8,
+            );
+        }
+        below("absorbed", lab.figure("killed", "absorbed") / lab.figure("direct", "absorbed") - 1.0, 1e-8);
+    }
+}
+
+#[test]
+fn signals_and_the_wall_time_stop_a_run_with_its_spectrum_so_far() {
+    let lab = Lab::new(SMALL_2D);
+    let settings = ["time.duration=400"];
+    let arguments = format!("run in.yaml -o out --resume {}", sets(&settings));
+    lab.expect(75, &Lab::line(2, &format!("{arguments} --wall-time 0:00:00")));
+    for (ranks, signal) in [(1, Signal::TERM), (2, Signal::USR1)] {
+        let (reached, written) = (lab.figure("out", "simulated_time"), || {
+            lab.path("out/checkpoint.h5").metadata().and_then(|file| file.modified()).ok()
+        });
+        let (before, mut run) =
+            (written(), Running::start(&lab, ranks, &format!("{arguments} --set checkpoint.every_steps=20")));
+        assert!(run.until(|| written() != before));
+        run.signal(signal);
+        assert_eq!(run.0.wait().unwrap().code(), Some(75));
+        assert!(reached < lab.figure("out", "simulated_time") && lab.figure("out", "simulated_time") < 400.0);
+    }
+    assert!(lab.table("out/spectrum.csv")["total"].iter().any(|value| *value > 0.0));
+    below(
+        "resumed",
+        peak_error(&lab.run(3, "out", &settings)["total"], &lab.run(1, "direct", &settings)["total"]),
+        1e-8,
+    );
+}
+
+#[test]
+fn two_runs_cannot_share_a_folder() {
+    let lab = Lab::new(SMALL_2D);
+    let mut run = Running::start(&lab, 1, "run in.yaml -o out --set time.duration=1e6");
+    assert!(run.until(|| lab.path("out/ground_state.h5").exists()));
+    lab.refuses(1, "run in.yaml -o out --force", &["another run"]);
+}
+
+#[test]
+fn a_lengthened_run_equals_a_direct_one() {
+    let lab = Lab::new(SMALL_2D);
+    lab.run(1, "out", &["time.duration=100", "checkpoint.every_steps=3"]);
+    for duration in ["time.duration=101.5", "time.duration=140"] {
+        assert!(
+            lab.volkov(&format!("run in.yaml -o out --resume --set {duration}"))
+                .contains("resuming at t = 9")
+        );
+        below(
+            duration,
+            peak_error(
+                &lab.table("out/spectrum.csv")["total"],
+                &lab.run(1, &duration[14..], &[duration])["total"],
+            ),
+            1e-8,
+        );
+    }
+}
+
+#[test]
+fn results_are_kept_from_changed_physics_and_from_overwriting() {
+    let lab = Lab::new(SMALL_2D);
+    let first = lab.run(1, "out", &["time.duration=30"]);
+    lab.refuses(2, "run in.yaml -o out", &["--resume", "--force"]);
+    lab.refuses(2, "run in.yaml -o out --resume --set laser.0.intensity=2e14", &["laser.0.intensity was"]);
+    lab.refuses(1, "run in.yaml -o out --resume --set time.duration=20", &["time.duration", "shortened"]);
+    lab.refuses(1, "run in.yaml -o out --force --set grid.spacing=-1", &["grid.spacing"]);
+    assert_eq!(lab.table("out/spectrum.csv")["total"], first["total"]);
+}
+
+#[test]
+fn a_damaged_checkpoint_falls_back_to_the_one_before() {
+    let lab = Lab::new(SMALL_2D);
+    let direct = lab.run(1, "direct", &["time.duration=50"]);
+    let damages: [fn(&mut Vec<u8>); 3] = [
+        |bytes| bytes.truncate(bytes.len() / 2),
+        |bytes| bytes[600] ^= 4,
+        |bytes| *bytes.last_mut().unwrap() ^= 1,
+    ];
+    for (index, damage) in damages.into_iter().enumerate() {
+        let (folder, path) = (format!("out{index}"), format!("out{index}/checkpoint.h5"));
+        lab.run(1, &folder, &["time.duration=30", "checkpoint.every_steps=20"]);
+        let mut bytes = fs::read(lab.path(&path)).unwrap();
+        damage(&mut bytes);
+        lab.write(&path, bytes);
+        let (log, warnings) = lab.expect(
+            0,
+            &Lab::line(index + 1, &format!("run in.yaml -o {folder} --resume --set time.duration=50")),
+        );
+        assert!(
+            log.contains("resuming at t = 2") && warnings.contains("checkpoint.h5 is damaged"),
+            "{log}{warnings}"
+        );
+        below(
+            "fallback",
+            peak_error(&lab.table(&format!("{folder}/spectrum.csv"))["total"], &direct["total"]),
+            1e-8,
+        );
+    }
+}

@@ -1,0 +1,92 @@
+//! These tests make their own namespaces, which needs root. `scripts/test` runs them.
+
+use crate::harness::*;
+
+#[test]
+#[ignore = "needs root"]
+fn a_full_disk_is_a_clear_error_that_loses_nothing() {
+    let lab = Lab::new(SMALL_2D);
+    let run = "volkov run in.yaml -o disk/out --resume --set checkpoint.every_steps=20 --set time.duration";
+    lab.write(
+        "full.sh",
+        format!(
+            "mkdir disk; mount -t tmpfs -o size=40m tmpfs disk
+            {run}=30; cksum disk/out/*.* > before
+            cat /dev/zero > disk/filler || truncate -s -100K disk/filler
+            {run}=50 2> alone || echo $? > status
+            timeout 100 mpirun -n 2 {run}=50 2> ranks || echo $? >> status
+            cksum disk/out/*.* > after
+            rm disk/filler; {run}=50; cp disk/out/spectrum.csv ."
+        ),
+    );
+    lab.expect(0, "unshare --mount bash -e full.sh");
+    assert_eq!((lab.read("status"), lab.read("after")), ("1\n1\n".into(), lab.read("before")));
+    assert!(["alone", "ranks"].iter().all(|log| lab.read(log).matches("the disk is full").count() == 1));
+    below(
+        "after the disk was full",
+        peak_error(
+            &lab.table("spectrum.csv")["total"],
+            &lab.run(1, "direct", &["time.duration=50"])["total"],
+        ),
+        1e-8,
+    );
+}
+
+#[test]
+#[ignore = "needs root"]
+fn two_hosts_over_tcp_give_the_same_spectrum() {
+    let lab = Lab::new(SMALL_N2);
+    let (log, _) = lab.expect(
+        0,
+        &format!(
+            "timeout 300 '{}' volkov run in.yaml -o hosts --threads 1 --set parallel.orbital_groups=2",
+            repository("tests/two-hosts").display()
+        ),
+    );
+    let sent: f64 =
+        log.lines().find_map(|line| line.strip_prefix("bytes between the hosts: ")).unwrap().parse().unwrap();
+    assert!(sent > 1e7, "{log}");
+    below(
+        "two hosts",
+        peak_error(&lab.table("hosts/spectrum.csv")["total"], &lab.run(1, "direct", &[])["total"]),
+        1e-8,
+    );
+}
+
+#[test]
+#[ignore = "needs root"]
+fn slurm_jobs_survive_a_signal_and_average_an_array() {
+    let lab = Lab::new(SMALL_2D);
+    let (long, set) = ("time.duration=3000", "ensemble={focal_volume: {points: 3}}");
+    lab.write(
+        "jobs.sh",
+        format!(
+            r#"drain() {{ while [ -n "$(squeue -h)" ]; do sleep 0.3; done; }}
+            srun --mpi=none -n 2 volkov run in.yaml -o lonely 2> lonely.log || true
+            volkov slurm in.yaml -o "it's a \$job" --ranks 2 --set {long} --script one.sh
+            job=$(sbatch --parsable one.sh)
+            until [ -e "it's a \$job/ground_state.h5" ]; do sleep 0.05; done
+            scancel --signal=USR1 "$job"; drain
+            cp "slurm-$job.out" one.log
+            volkov slurm in.yaml -o array --ranks 1 --set '{set}' --script array.sh
+            sbatch array.sh; drain"#
+        ),
+    );
+    lab.expect(0, &format!("timeout 400 '{}' bash -e jobs.sh", repository("slurm/sandbox").display()));
+    assert!(lab.read("lonely.log").contains("each believes it is rank 0"));
+    let log = lab.read("one.log");
+    assert!(
+        log.contains("stopped at a checkpoint") && log.contains("resuming at") && log.contains("1 × 2 ranks"),
+        "{log}"
+    );
+    below(
+        "requeued",
+        peak_error(&lab.table("it's a $job/spectrum.csv")["total"], &lab.run(1, "direct", &[long])["total"]),
+        1e-8,
+    );
+    below(
+        "array",
+        peak_error(&lab.table("array/spectrum.csv")["total"], &lab.run(1, "in-turn", &[set])["total"]),
+        1e-8,
+    );
+}

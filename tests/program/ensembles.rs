@@ -1,0 +1,84 @@
+use crate::harness::*;
+
+/// The product of a spectrum and one of its angular moments.
+fn moment(table: &Table, name: &str) -> Vec<f64> {
+    table["total"].iter().zip(&table[name]).map(|(total, beta)| total * beta).collect()
+}
+
+#[test]
+fn three_runs_equal_a_quadrature_over_orientations() {
+    let lab = Lab::new(SMALL_N2);
+    let weak = [
+        "system.atoms=[[C, 0.6, 0, -0.88], [O, -0.6, 0, 0.88]]",
+        "laser.0.intensity=1e10",
+        "grid.spacing=0.4",
+        "spectrum.inner_radius=10",
+        "grid.radius=15",
+        "time.duration=28",
+    ];
+    let average = |ranks, folder, ensemble: &str| lab.run(ranks, folder, &[&weak[..], &[ensemble]].concat());
+    let three = average(1, "three", "ensemble.orientations.method=linear-response");
+    let gauss = average(3, "gauss", "ensemble={orientations: {order: 3}, concurrent: 3}");
+    below("total", mean_error(&three["total"], &gauss["total"]), 0.01);
+    below("beta", mean_error(&moment(&three, "beta_2"), &moment(&gauss, "beta_2")), 0.01);
+
+    let fixed = lab.run(1, "fixed", &weak);
+    let combined = lab.export("three moments --polarization 1,0,1");
+    below("one orientation", mean_error(&combined["total"], &fixed["total"]), 0.01);
+    assert!(mean_error(&three["total"], &fixed["total"]) > 0.02);
+}
+
+#[test]
+fn an_atoms_average_is_its_single_run() {
+    let lab = Lab::new(
+        "{system: {model: {softening: 0.5}}, grid: {spacing: 0.5, radius: 16}, laser: {omega: 0.5, intensity: 1e14, cycles: 2, polarization: [0, 1, 0]},
+         time: {duration: 45}, spectrum: {inner_radius: 9, max_energy: 0.6, energy_step: 0.03, angular_order: 8}}",
+    );
+    for (light, orientations) in [
+        ("0", "{angles: [0, 30, 60, 90]}"),
+        ("0", "{method: full, order: 2}"),
+        ("1", "{method: full, order: 1}"),
+    ] {
+        let (folder, ellipticity) =
+            (format!("set{}{light}", orientations.len()), format!("laser.0.ellipticity={light}"));
+        let average = lab.run(1, &folder, &[&ellipticity, &format!("ensemble.orientations={orientations}")]);
+        below(
+            orientations,
+            mean_error(&average["total"], &lab.run(1, light, &[&ellipticity])["total"]),
+            0.003,
+        );
+        let [average, single] =
+            [&folder, light].map(|folder| lab.export(&format!("{folder} sphere --energy 0.3 --points 19")));
+        below("sphere", mean_error(&average["probability"], &single["probability"]), 0.005);
+    }
+}
+
+#[test]
+fn a_scan_shares_its_ground_state_and_skips_finished_members() {
+    let lab = Lab::new(SMALL_2D);
+    let scan = "--set 'ensemble.scan={key: laser.0.intensity, values: [1e13, 100 TW/cm^2, 3e13]}' --set time.duration=80";
+    lab.volkov(&format!("run in.yaml -o out {scan} --member 1"));
+    lab.refuses(1, "average out", &["0 (members/000: laser.0.intensity", "2 (members/002"]);
+    let written = || lab.path("out/members/001/results.h5").metadata().unwrap().modified().unwrap();
+    let before = written();
+    lab.volkov(&format!("run in.yaml -o out {scan} --resume"));
+    assert!(written() == before && !lab.path("out/members/002/ground_state.h5").exists());
+    assert!(lab.read("out/scan.csv").lines().nth(2).unwrap().starts_with("\"100 TW/cm^2\","));
+    let single = lab.run(1, "single", &["time.duration=80"]);
+    below("member", peak_error(&lab.table("out/members/001/spectrum.csv")["total"], &single["total"]), 1e-8);
+    lab.refuses(1, &format!("run in.yaml -o out {scan} --resume --set laser.0.phase=9"), &["laser.0.phase"]);
+}
+
+/// One photon makes the yield proportional to I, whose mean over the area above I₀/4 is known.
+#[test]
+fn a_thin_focus_scales_a_linear_yield_by_the_mean_intensity() {
+    let lab = Lab::new(SMALL_2D);
+    let weak = ["laser={omega: 0.9, intensity: 1e9, cycles: 4}", "time.duration=90"];
+    lab.run(1, "peak", &weak);
+    lab.run(1, "focus", &[&weak[..], &["ensemble.focal_volume={beam: thin, points: 3}"]].concat());
+    below(
+        "focal average",
+        lab.figure("focus", "yield") / lab.figure("peak", "yield") / (0.75 / 4f64.ln()) - 1.0,
+        1e-4,
+    );
+}

@@ -1,0 +1,130 @@
+use std::f64::consts::PI;
+
+use crate::harness::*;
+
+fn sum(values: &[f64]) -> f64 {
+    values.iter().sum()
+}
+
+#[test]
+fn every_view_of_a_molecules_spectrum_holds_the_same_electrons() {
+    let lab = Lab::new(SMALL_N2);
+    let spectrum = lab.run(1, "out", &["spectrum.snapshots=[10, 20]", "spectrum.energy_step=0.005"]);
+    let electrons = lab.figure("out", "yield");
+    below("spectrum", 0.005 * sum(&spectrum["total"]) / electrons - 1.0, 1e-12);
+    let in_ev = lab.export("out spectrum --units ev");
+    below("eV", in_ev["energy"][0] * sum(&in_ev["total"]) / electrons - 1.0, 1e-12);
+    below("eV", in_ev["energy"][0] / 0.005 - 27.211386, 1e-6);
+    below(
+        "orbitals",
+        peak_error(&lab.export("out spectrum --orbital homo")["total"], &spectrum["orbital_5"]),
+        1e-12,
+    );
+
+    let solid = |table: &Table| {
+        table["probability"]
+            .iter()
+            .zip(&table["theta"])
+            .map(|(p, theta)| p * theta.to_radians().sin() * PI / 90.0)
+            .collect::<Vec<_>>()
+    };
+    below("angular", 0.005 * sum(&solid(&lab.export("out angular --axis 1,2,3"))) / electrons - 1.0, 1e-3);
+    let sphere = lab.export("out sphere --energy 0.3");
+    let once: f64 = solid(&sphere)
+        .iter()
+        .zip(&sphere["phi"])
+        .filter(|(_, phi)| **phi < 360.0)
+        .map(|(p, _)| p * PI / 90.0)
+        .sum();
+    below("sphere", once / spectrum["total"][59] - 1.0, 1e-3);
+    let image = lab.export("out vmi --points 81");
+    below(
+        "image",
+        (image["p_along"][1] - image["p_along"][0]).powi(2) * sum(&image["probability"]) / electrons - 1.0,
+        0.01,
+    );
+    below(
+        "lattice",
+        (PI / 72.0).powi(3) * sum(&lab.export("out momentum --padding 6")["probability"]) / electrons - 1.0,
+        0.01,
+    );
+    let growing = lab.export("out build-up");
+    assert!(sum(&growing["total"][..140]) < 0.5 * sum(&growing["total"][140..]));
+
+    for (option, power, expected) in [("", 1, 10.0), ("--orbital 2", 2, 1.0)] {
+        let cube = lab.volkov(&format!("export out cube {option}"));
+        let values = cube
+            .lines()
+            .skip(8)
+            .flat_map(str::split_whitespace)
+            .map(|word| word.parse::<f64>().unwrap().powi(power));
+        below("cube", 0.45f64.powi(3) * values.sum::<f64>() / expected - 1.0, 1e-3);
+    }
+}
+
+#[test]
+fn wigner_function_has_the_density_and_the_pulses_kick_as_its_moments() {
+    let lab = Lab::new(
+        "{system: {dimensions: 1, model: {}}, grid: {radius: 60}, laser: {omega: 0.3, intensity: 1e14, cycles: 2}, spectrum: {method: none}}",
+    );
+    lab.volkov("run in.yaml -o out");
+    let (wigner, dipole) = (lab.export("out wigner --time 20"), lab.table("out/dipole.csv"));
+    let cell = (wigner["p"][1] - wigner["p"][0])
+        * (wigner["x"].iter().find(|x| **x > wigner["x"][0]).unwrap() - wigner["x"][0]);
+    let mean = |name: &str| {
+        cell * wigner["wigner"].iter().zip(&wigner[name]).map(|(w, value)| w * value).sum::<f64>()
+    };
+    let (now, step) =
+        (dipole["time"].iter().position(|time| (time - 20.0).abs() < 1e-9).unwrap(), dipole["time"][1]);
+    below("norm", cell * sum(&wigner["wigner"]) - 1.0, 1e-3);
+    below("position", mean("x") / -dipole["x"][now] - 1.0, 2e-3);
+    below(
+        "Ehrenfest",
+        mean("p") / ((dipole["x"][now - 1] - dipole["x"][now + 1]) / (2.0 * step)) - 1.0,
+        0.02,
+    );
+}
+
+#[test]
+fn an_atom_radiates_odd_harmonics_with_larmors_energy() {
+    let lab = Lab::new(
+        "{system: {dimensions: 1, model: {}}, laser: {omega: 0.05, intensity: 3e12, cycles: 16}, spectrum: {method: none}, grid: {radius: 60}}",
+    );
+    lab.volkov("run in.yaml -o out");
+    let (harmonics, dipole) = (lab.export("out harmonics"), lab.table("out/dipole.csv"));
+    let at = |order: f64| harmonics["total"][harmonics["order"].partition_point(|own| *own < order)];
+    assert!(at(3.0) > 1e3 * at(2.0) && at(3.0) > 1e3 * at(4.0));
+    let step = dipole["time"][1];
+    let larmor: f64 = dipole["x"]
+        .windows(3)
+        .map(|d| 2.0 / (3.0 * 137.036f64.powi(3)) * (d[0] - 2.0 * d[1] + d[2]).powi(2) / step.powi(3))
+        .sum();
+    below("Larmor", harmonics["photon_energy"][0] * sum(&harmonics["total"]) / larmor - 1.0, 0.01);
+}
+
+#[test]
+fn what_was_not_recorded_is_named_with_its_key() {
+    let lab = Lab::new(SMALL_2D);
+    lab.run(
+        1,
+        "out",
+        &[
+            "time.duration=20",
+            "output.density_every=0",
+            "spectrum={method: sampling-point, inner_radius: 25, points: [[20, 0]]}",
+        ],
+    );
+    for (request, key) in [
+        ("spectrum --method flux", "spectrum.method"),
+        ("build-up", "spectrum.snapshots"),
+        ("density", "output.density_every"),
+        ("angular", "spectrum.points"),
+        ("spectrum --orbital 2", "theory.active_orbitals"),
+        ("spectrum --polarization x", "linear-response"),
+        ("wigner", "system.dimensions"),
+        ("cross-section", "time.duration"),
+    ] {
+        lab.refuses(1, &format!("export out {request}"), &[key]);
+    }
+    lab.refuses(1, "export nowhere spectrum", &["results.h5", "volkov run"]);
+}

@@ -1,0 +1,12 @@
+//! Runs the `volkov` program as its users do, also under a real `mpirun` and a real Slurm.
+
+mod checkpoints;
+mod cluster;
+mod ensembles;
+mod exports;
+mod ground_state;
+mod harness;
+mod manual;
+mod ranks;
+mod spectra;
+mod usage;

@@ -1,0 +1,94 @@
+//! What the manual shows is run here.
+
+use std::fs;
+
+use crate::harness::*;
+
+fn page(name: &str) -> String {
+    fs::read_to_string(repository(name)).unwrap()
+}
+
+/// The fenced blocks of a page in one language.
+fn blocks(text: &str, language: &str) -> Vec<String> {
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .map(Into::into)
+        .collect()
+}
+
+#[test]
+fn the_key_reference_and_the_schema_are_those_of_the_program() {
+    let lab = Lab::new("");
+    assert!(
+        lab.volkov("schema --markdown") == page("docs/keys.md"),
+        "run `volkov schema --markdown > docs/keys.md`"
+    );
+    assert!(
+        lab.volkov("schema") == page("docs/input.schema.json"),
+        "run `volkov schema > docs/input.schema.json`"
+    );
+    let validate = "import glob, json, sys, jsonschema, yaml
+schema = json.load(open(sys.argv[1] + '/docs/input.schema.json'))
+for path in glob.glob(sys.argv[1] + '/inputs/*.yaml'):
+    jsonschema.validate(yaml.safe_load(open(path)), schema)
+assert not jsonschema.Draft7Validator(schema).is_valid({'grid': {'spaceing': 1}})";
+    lab.write("validate.py", validate);
+    lab.expect(0, &format!("/usr/bin/python3 validate.py '{}'", repository("").display()));
+}
+
+#[test]
+fn the_tutorial_and_the_h5py_example_work() {
+    let (lab, tutorial) = (Lab::new(""), page("docs/tutorial.md"));
+    lab.write("atom.yaml", &blocks(&tutorial, "yaml")[0]);
+    lab.expect(0, &blocks(&tutorial, "sh").concat());
+    lab.write("example.py", &blocks(&page("docs/outputs.md"), "python")[0]);
+    let (printed, _) = lab.expect(0, "/usr/bin/python3 example.py");
+    below(
+        "h5py",
+        printed.split_whitespace().last().unwrap().parse::<f64>().unwrap() / lab.figure("atom.out", "yield")
+            - 1.0,
+        1e-9,
+    );
+}
+
+#[test]
+fn every_piece_of_input_in_the_manual_is_valid() {
+    let (lab, mut count) = (Lab::new(""), 0);
+    lab.write("water.xyz", "3\n\nO 0 0 0.117\nH 0 0.757 -0.469\nH 0 -0.757 -0.469\n");
+    lab.write("pulse.txt", "0 0\n1 1\n2 0\n3 -1\n4 0\n");
+    for name in ["README.md", "docs/input.md", "docs/methods.md", "docs/clusters.md"] {
+        for block in blocks(&page(name), "yaml") {
+            let mut input: serde_yaml::Mapping = serde_yaml::from_str("{system: {atoms: [[N, 0, 0, -1], [N, 0, 0, 1]]}, laser: {omega: 0.8, intensity: 1e9, cycles: 9}}").unwrap();
+            input.extend(serde_yaml::from_str::<serde_yaml::Mapping>(&block).unwrap());
+            lab.write("in.yaml", serde_yaml::to_string(&input).unwrap());
+            lab.volkov("check in.yaml --ranks 64");
+            count += 1;
+        }
+    }
+    assert!(count >= 5);
+}
+
+#[test]
+fn links_between_the_pages_lead_somewhere() {
+    let docs = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
+    for path in docs
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .chain([repository("README.md")])
+    {
+        let text = fs::read_to_string(&path).unwrap();
+        for target in text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|target| !target.contains("://"))
+        {
+            assert!(
+                path.with_file_name(target).exists() || target.is_empty(),
+                "{}: {target}",
+                path.display()
+            );
+        }
+    }
+}

@@ -1,0 +1,224 @@
+use crate::harness::*;
+
+#[test]
+fn every_method_gives_the_exact_spectrum_in_one_dimension() {
+    for (name, method, limit) in [
+        ("h1d_532nm", "{method: mask, inner_radius: 100}", 0.01),
+        ("h1d_two_cycles", "{method: mask, inner_radius: 40}", 0.02),
+        ("h1d_two_cycles", "{method: flux, inner_radius: 100}", 0.01),
+        ("h1d_two_cycles", "{method: full-mask, inner_radius: 40, padding: 2, nfft_padding: 2}", 0.04),
+        ("h1d_two_cycles", "{method: passive, inner_radius: 50}", 0.01),
+        ("h1d_two_cycles", "{method: sampling-point, inner_radius: 280, points: [[-250], [250]]}", 0.01),
+    ] {
+        let (lab, exact, keys) = (
+            Lab::of_example(name),
+            Table::reference(name),
+            serde_yaml::from_str::<serde_json::Value>(method).unwrap(),
+        );
+        let mut settings: Vec<_> =
+            keys.as_object().unwrap().iter().map(|(key, value)| format!("spectrum.{key}={value}")).collect();
+        settings.extend(match keys["method"].as_str().unwrap() {
+            // Sixty cycles show that the back-action is stable.
+            "full-mask" => vec!["grid.radius=60".into(), "time.duration=60 cycles".into()],
+            "passive" => vec!["grid.radius=3200".into()],
+            "sampling-point" => vec!["grid.radius=400".into()],
+            _ => vec!["grid.radius=200".into()],
+        });
+        let spectrum = lab.run(1, "out", &Vec::from_iter(settings.iter().map(String::as_str)));
+        for side in ["forward", "backward"] {
+            below(
+                &format!("{name} {method} {side}"),
+                mean_error(&spectrum.above_threshold(side), &exact.above_threshold(side)),
+                limit,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_papers_literal_mask_is_too_stiff() {
+    let (lab, exact) = (Lab::of_example("h1d_532nm"), Table::reference("h1d_532nm"));
+    let error = |rate: &str| {
+        mean_error(
+            &lab.run(1, rate, &["time.step=0.1", &format!("spectrum.mask_rate={rate}")])
+                .above_threshold("total"),
+            &exact.above_threshold("total"),
+        )
+    };
+    below("automatic rate", error("auto"), 0.1);
+    assert!(error("per-step") > 1.0);
+}
+
+#[test]
+fn hydrogen_has_its_exact_spectrum_and_cross_section() {
+    let lab = Lab::of_example("h3d_he1");
+    let spectrum = lab.run(1, "out", &[]);
+    below(
+        "spectrum",
+        mean_error(&spectrum.above_threshold("total"), &Table::reference("h3d_he1").above_threshold("total")),
+        0.015,
+    );
+    below("yield against absorbed", lab.figure("out", "yield") / lab.figure("out", "absorbed") - 1.0, 0.02);
+
+    let sections = lab.export("out cross-section");
+    let row = sections["photon_energy"].iter().position(|omega| *omega == 0.78).unwrap();
+    let k = (2.0 * 0.78f64 - 1.0).sqrt();
+    let stobbe = 6.304_318 * (0.5 / 0.78f64).powi(4) * (4.0 - 4.0 * k.atan() / k).exp()
+        / -(-std::f64::consts::TAU / k).exp_m1();
+    below("cross section", sections["total"][row] / stobbe - 1.0, 0.03);
+    below("beta", sections["beta_2_orbital_1"][row] - 2.0, 0.03);
+
+    // With plane waves, 1s gives 2⁹π p³/(3 c ω (1 + p²)⁴) cos²θ · 3/4π in place of the exact value.
+    let sphere = lab.export("out plane-wave --energy 0.28 --points 3");
+    let born =
+        512.0 * std::f64::consts::PI * k.powi(3) / (3.0 * 137.036 * 0.78 * (1.0 + k * k).powi(4)) * 28.002_85;
+    below("plane waves", sphere["plane_wave"][0] / sphere["probability"][0] * stobbe / born - 1.0, 0.06);
+}
+
+#[test]
+fn nitrogen_has_the_dipole_that_octopus_finds_with_either_propagator() {
+    let lab = Lab::new(
+        "system: {atoms: [[N, 0, 0, -1.037], [N, 0, 0, 1.037]]}
+theory: {xc: lda}
+grid: {spacing: 0.36, radius: 10, outer_spacing: 0.8}
+laser: {omega: 0.2, amplitude: 13.7036, cycles: 2, polarization: [1, 0, 1]}
+spectrum: {method: none}",
+    );
+    let exact = Table::reference("n2_dipole");
+    let dipoles = [("auto", 0.2, 1), ("etrs", 0.05, 4)].map(|(scheme, step, skip)| {
+        lab.volkov(&format!(
+            "run in.yaml -o {scheme} --set 'time={{duration: 36, step: {step}, propagator: {scheme}}}'"
+        ));
+        below("norm drift", lab.figure(scheme, "norm_drift"), 1e-4);
+        let dipole = lab.table(&format!("{scheme}/dipole.csv"));
+        ["x", "z"].map(|axis| {
+            let values = Vec::from_iter(dipole[axis].iter().copied().step_by(skip));
+            below(&format!("{scheme} {axis}"), mean_error(&values, &exact[axis][..values.len()]), 0.015);
+            values
+        })
+    });
+    below("auto against etrs", mean_error(&dipoles[0].concat(), &dipoles[1].concat()), 0.005);
+}
+
+#[test]
+fn both_propagators_give_one_spectrum() {
+    let lab = Lab::new(SMALL_2D);
+    below(
+        "auto against etrs",
+        mean_error(&lab.run(1, "a", &[])["total"], &lab.run(1, "b", &["time.propagator=etrs"])["total"]),
+        0.01,
+    );
+}
+
+#[test]
+fn without_light_the_ground_state_stays_still() {
+    let lab = Lab::new(SMALL_N2);
+    lab.run(
+        1,
+        "out",
+        &[
+            "laser=[]",
+            "grid.radius=21",
+            "spectrum.inner_radius=15",
+            "spectrum.max_energy=0.5",
+            "time.duration=40",
+        ],
+    );
+    below("absorbed", lab.figure("out", "absorbed"), 1e-10);
+    below("dipole", lab.table("out/dipole.csv")["z"].iter().fold(0.0, |most, z| z.abs().max(most)), 1e-7);
+}
+
+#[test]
+fn a_frozen_molecules_orbital_does_not_need_the_others() {
+    let lab = Lab::new(SMALL_N2);
+    let all = lab.run(1, "all", &["theory.frozen=true"]);
+    let one = lab.run(1, "one", &["theory={frozen: true, active_electrons: 1}"]);
+    let doubled = Vec::from_iter(one["total"].iter().map(|value| 2.0 * value));
+    below("one electron", peak_error(&doubled, &all["orbital_5"]), 1e-8);
+    assert_eq!(one["total"], one["orbital_5"]);
+}
+
+#[test]
+fn spin_changes_nothing_in_a_closed_shells_spectrum() {
+    let lab = Lab::new(SMALL_N2);
+    below(
+        "spin",
+        peak_error(
+            &lab.run(1, "on", &["theory.spin_polarized=true"])["total"],
+            &lab.run(1, "off", &[])["total"],
+        ),
+        1e-5,
+    );
+}
+
+#[test]
+fn in_two_dimensions_the_absorbing_methods_agree_with_a_large_box() {
+    let lab = Lab::new(SMALL_2D);
+    lab.run(1, "passive", &["spectrum.method=passive", "grid.radius=330", "time.duration=260"]);
+    lab.run(1, "mask", &["spectrum.method=[mask, flux]"]);
+    lab.run(1, "full-mask", &["spectrum.method=full-mask"]);
+    let distribution =
+        |request: &str| lab.export(&format!("{request} --points 19")).above_threshold("probability");
+    for request in ["mask angular", "mask angular --method flux", "full-mask angular"] {
+        below(request, mean_error(&distribution(request), &distribution("passive angular")), 0.05);
+    }
+}
+
+#[test]
+fn reversing_the_helicity_mirrors_the_distribution() {
+    let lab = Lab::new(SMALL_2D);
+    let (left, right) = (lab.run(1, "left", &[]), lab.run(1, "right", &["laser.0.ellipticity=-0.6"]));
+    assert!(left["sin_2"].iter().any(|moment| moment.abs() > 0.1));
+    for m in 1..=4 {
+        below("even", peak_error(&left[&format!("cos_{m}")], &right[&format!("cos_{m}")]), 1e-6);
+        below(
+            "odd",
+            peak_error(
+                &left[&format!("sin_{m}")],
+                &Vec::from_iter(right[&format!("sin_{m}")].iter().map(|moment| -moment)),
+            ),
+            1e-6,
+        );
+    }
+}
+
+#[test]
+fn turning_molecule_and_laser_together_turns_the_distribution() {
+    let lab = Lab::new(SMALL_N2);
+    // The rotation takes z to (2, 1, 2)/3 and x to (1, 2, -2)/3.
+    lab.run(1, "upright", &["grid.spacing=0.38"]);
+    let atoms = "system.atoms=[[N, -0.691333, -0.345667, -0.691333], [N, 0.691333, 0.345667, 0.691333]]";
+    lab.run(1, "turned", &["grid.spacing=0.38", atoms, "laser.0.polarization=[1, 1, 0]"]);
+    let cut = |request: &str| lab.export(&format!("{request} --points 41"))["probability"].to_vec();
+    let upright = cut("upright cut --normal y");
+    below("turned", mean_error(&cut("turned cut --normal 2,-2,-1"), &upright), 0.02);
+    assert!(mean_error(&cut("turned cut --normal -2,2,1"), &upright) > 0.1);
+}
+
+#[test]
+fn the_error_estimate_is_within_a_factor_of_three() {
+    for name in ["h1d_532nm", "h1d_two_cycles"] {
+        let (lab, exact) = (Lab::of_example(name), Table::reference(name).above_threshold("total"));
+        lab.volkov("converge in.yaml -o study --tolerance 2%");
+        let (study, error) = (
+            lab.json("study/convergence.json"),
+            mean_error(&lab.table("study/base/spectrum.csv").above_threshold("total"), &exact),
+        );
+        below(
+            &format!("{name}: log of estimate over {error:.4}"),
+            (study["estimated_error"].as_f64().unwrap() / error).ln(),
+            3f64.ln(),
+        );
+        let proposed: Vec<_> = study["proposal"]["set"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|setting| setting.as_str().unwrap())
+            .collect();
+        below(
+            "proposal",
+            mean_error(&lab.run(1, "proposed", &proposed).above_threshold("total"), &exact),
+            0.04,
+        );
+    }
+}
