@@ -39,8 +39,11 @@ fn moment_basis(spectrum: &Spectrum, order: usize, n: Vec3) -> Vec<(String, f64)
 /// ∫ f(n̂) dP/dE dΩ for each function of the basis, as `[orbital, function, energy]`.
 pub fn moments(spectrum: &Spectrum, order: usize) -> Result<Array3<f64>> {
     let own = &spectrum.directions;
-    let finer =
-        spectrum.distribution_order().map(|top| Directions::covering(own.dimensions, (top + order) / 2));
+    // The stored quadrature serves the low moments, and gives the very total that was stored.
+    let finer = spectrum
+        .distribution_order()
+        .filter(|top| 2 * order > *top)
+        .map(|top| Directions::covering(own.dimensions, (top + order) / 2));
     let directions = finer.as_ref().unwrap_or(own);
     let rows: Vec<_> = directions.vectors.iter().map(|&n| moment_basis(spectrum, order, n)).collect();
     let basis =

@@ -3,8 +3,6 @@
 //! Each parameter has a coarseness s, which is one in the input. Its error is taken to go as
 //! s^order, so the change that a refinement makes tells the whole error (Richardson).
 
-use std::fmt::Write;
-
 use serde::Serialize;
 
 use super::run_single;
@@ -30,11 +28,17 @@ struct Parameter {
 const PARAMETERS: [Parameter; 6] = [
     Parameter { name: "spacing", refined: 0.8, order: 4.0 },
     Parameter { name: "outer_spacing", refined: 0.75, order: 6.0 },
-    Parameter { name: "inner_radius", refined: 0.7, order: 1.5 },
-    Parameter { name: "buffer", refined: 0.7, order: 2.0 },
+    Parameter { name: "inner_radius", refined: 0.7, order: 2.5 },
+    Parameter { name: "buffer", refined: 0.7, order: 3.5 },
     Parameter { name: "step", refined: 0.5, order: 2.0 },
     Parameter { name: "duration", refined: 0.6, order: 2.0 },
 ];
+
+/// Errors add in squares. Both radii move the same reflection from the buffer, so only the larger counts.
+fn combined([spacing, outer, inner, buffer, step, duration]: [f64; PARAMETERS.len()]) -> f64 {
+    [spacing, outer, inner.max(buffer), step, duration].iter().map(|error| error * error).sum::<f64>().sqrt()
+}
+
 type Coarseness = [f64; PARAMETERS.len()];
 
 /// The keys that give these coarsenesses. Wider radii lengthen the wait in proportion.
@@ -170,23 +174,23 @@ fn evaluate(
         values[first..].iter().sum::<f64>() / spectrum[first..].iter().sum::<f64>().max(1e-300)
     };
 
-    let (mut squares, mut parameters) = (vec![0.0; energies.len()], Vec::new());
+    let (mut errors, mut parameters) = (vec![[0.0; PARAMETERS.len()]; energies.len()], Vec::new());
     let mut changes = Plot {
         y_label: "|change of dP/dE| (per Ha)",
         curves: vec![Curve::new("spectrum", energies, spectrum.clone())],
         ..spectrum_plot()
     };
-    for Parameter { name, refined, order } in PARAMETERS {
+    for (index, Parameter { name, refined, order }) in PARAMETERS.into_iter().enumerate() {
         let other = if names.contains(&name) { total(name)? } else { spectrum.clone() };
         let (moved, gain) = (
             Vec::from_iter(other.iter().zip(&spectrum).map(|(a, b)| (a - b).abs())),
             (1.0 - refined.powf(order)).recip(),
         );
-        squares.iter_mut().zip(&moved).for_each(|(sum, moved)| *sum += (gain * moved).powi(2));
+        errors.iter_mut().zip(&moved).for_each(|(errors, moved)| errors[index] = gain * moved);
         parameters.push(Effect { name, change: relative(&moved), error: gain * relative(&moved) });
         changes.curves.push(Curve::new(name, energies, moved));
     }
-    let band: Vec<_> = squares.into_iter().map(f64::sqrt).collect();
+    let band: Vec<_> = errors.into_iter().map(combined).collect();
     let proposal = propose(document, base, &parameters, relative(&band), tolerance);
     let study = Study {
         format_version: FORMAT_VERSION,
@@ -251,9 +255,8 @@ fn evaluate(
     write_text(&folder.file("band.csv"), &sheet.csv(Default::default()))?;
     let path = folder.file("convergence.json");
     write_text(&path, &serde_json::to_string_pretty(&study).on_file("write", &path)?)?;
-    Ok(rows.iter().fold(String::new(), |mut text, row| {
-        writeln!(text, "{:<15}{:>10}{:>10}", row[0], row[1], row[2]).map_or(String::new(), |()| text)
-    }) + &advice)
+    Ok(String::from_iter(rows.iter().map(|row| format!("{:<15}{:>10}{:>10}\n", row[0], row[1], row[2])))
+        + &advice)
 }
 
 /// The cheapest coarsenesses whose predicted error meets the tolerance.
@@ -274,18 +277,10 @@ fn propose(
     };
     let factors: [[f64; TRIED.len()]; PARAMETERS.len()] =
         std::array::from_fn(|index| TRIED.map(|s| alone(index, s)));
-    // Errors add in squares, scaled to give the present error at the present settings.
-    let squares = |coarseness: Coarseness| {
-        effects
-            .iter()
-            .zip(&PARAMETERS)
-            .zip(coarseness)
-            .map(|((effect, parameter), s)| (effect.error * s.powf(parameter.order)).powi(2))
-            .sum::<f64>()
-    };
-    let error = |coarseness: Coarseness| {
-        error_now * (squares(coarseness) / squares([1.0; PARAMETERS.len()]).max(1e-300)).sqrt()
-    };
+    // Scaled to give the present error at the present settings.
+    let model =
+        |s: Coarseness| combined(std::array::from_fn(|i| effects[i].error * s[i].powf(PARAMETERS[i].order)));
+    let error = |s: Coarseness| error_now * model(s) / model([1.0; PARAMETERS.len()]).max(1e-300);
     let choice = |number: usize| -> [usize; PARAMETERS.len()] {
         std::array::from_fn(|i| number / TRIED.len().pow(i as u32) % TRIED.len())
     };

@@ -6,12 +6,12 @@
 use super::Shape;
 
 /// The smallest piece that is given to a domain.
-pub(super) struct Cell {
+struct Cell {
     place: [usize; 2],
     blocks: usize,
 }
 
-pub(super) fn cells(shape: &Shape) -> Vec<Cell> {
+fn cells(shape: &Shape) -> Vec<Cell> {
     if shape.dimensions == 1 {
         return shape.row_blocks(0, 0).map(|x| Cell { place: [x, 0], blocks: 1 }).collect();
     }

@@ -55,17 +55,31 @@ impl Shape {
         (0..nz).flat_map(move |z| (0..ny).map(move |y| (y, z)))
     }
 
+    /// Sums a count over all rows, by the symmetry of the four quadrants.
+    fn count(&self, in_row: impl Fn(usize, usize) -> usize) -> usize {
+        let [_, ny, nz] = self.lengths();
+        let half =
+            |length: usize| (length / 2..length).map(move |i| (i, if i == length / 2 { 1 } else { 2 }));
+        half(nz)
+            .map(|(z, copies)| copies * half(ny).map(|(y, copies)| copies * in_row(y, z)).sum::<usize>())
+            .sum()
+    }
+
     pub fn point_count(&self) -> usize {
-        self.rows().map(|(y, z)| self.row(y, z).len()).sum()
+        self.count(|y, z| self.row(y, z).len())
     }
 
     pub fn block_count(&self) -> usize {
-        self.rows().map(|(y, z)| self.row_blocks(y, z).len()).sum()
+        self.count(|y, z| self.row_blocks(y, z).len())
     }
 
-    /// The most domains that the grid can be cut into.
+    /// The most domains that the grid can be cut into: one for each row, or for each block of the only row.
     pub fn most_domains(&self) -> usize {
-        super::partition::cells(self).len()
+        if self.dimensions == 1 {
+            self.block_count()
+        } else {
+            self.count(|y, z| usize::from(!self.row(y, z).is_empty()))
+        }
     }
 
     /// The axes from the fastest to the one along which slabs are cut. That is the last axis that

@@ -9,7 +9,7 @@ use faer::Mat;
 use crate::error::{Error, Result};
 use crate::grid::{Grid, LANES, Lanes, Pair, Wave, buffer, simd};
 use crate::hamiltonian::Hamiltonian;
-use crate::math::dense::{column_batches, generalized_eigen, multiply, rows, rows_mut};
+use crate::math::dense::{column_batches, generalized_eigen, multiply, rows, rows_mut, symmetric_eigen};
 use crate::math::polynomial::Factored;
 use crate::math::{Vec3, noise, peak};
 use crate::parallel::Counts;
@@ -33,6 +33,9 @@ pub struct Subspace {
 }
 
 impl Subspace {
+    /// Levels this close are degenerate by symmetry.
+    pub const DEGENERACY: f64 = 1e-8;
+
     /// Starts from noise around `centres` that does not depend on the layout of ranks.
     pub fn guess(grid: &Grid, spin: usize, bands: usize, centres: &[Vec3]) -> Self {
         let (mesh, first, length) = (&grid.mesh, grid.share.start, grid.share.len());
@@ -85,6 +88,36 @@ impl Subspace {
             }
         }
         Ok(())
+    }
+
+    /// Fixes what the eigenproblem leaves open, so that each orbital is the same on any layout of
+    /// ranks: degenerate vectors are turned to the axes, and each gets a definite sign.
+    pub fn standardise(&mut self, grid: &Grid, wanted: usize) {
+        let (mesh, first, length) = (&grid.mesh, grid.share.start, self.length);
+        let anisotropy = grid.sample(|r| -Vec3::new(1.0, 0.55, 0.2).dot(r * r));
+        let probe = grid.sample(|r| (Vec3::new(0.7, 0.5, 0.3).dot(r) + 0.4).sin());
+        let sum = |term: &(dyn Fn(usize) -> Lanes + Sync)| {
+            grid.team.all.total(simd::sum(0..length, |i| [term(i)])[0])
+        };
+        let mut start = 0;
+        for level in self.energies[..wanted].chunk_by(|a, b| b - a < Self::DEGENERACY) {
+            let (size, old) = (level.len(), self.vectors[start * length..][..level.len() * length].to_vec());
+            let matrix = Mat::from_fn(size, size, |a, b| {
+                sum(&|i| old[a * length + i] * old[b * length + i] * anisotropy[first + i])
+            });
+            let probed: Vec<_> = (0..size)
+                .map(|a| sum(&|i| old[a * length + i] * probe[first + i] * mesh.volume(first + i).sqrt()))
+                .collect();
+            let (_, turn) = symmetric_eigen(&matrix).expect("converged orbitals are finite");
+            for k in 0..size {
+                let sign = (0..size).map(|a| turn[(a, k)] * probed[a]).sum::<f64>().signum();
+                simd::update(&mut self.vectors[(start + k) * length..][..length], |i, out| {
+                    *out = (0..size)
+                        .fold(Lanes::ZERO, |sum, a| sum + old[a * length + i] * (sign * turn[(a, k)]));
+                });
+            }
+            start += size;
+        }
     }
 
     /// The polynomial that is small from just above the subspace to the top of the spectrum.

@@ -45,6 +45,7 @@ fn one_electron(grid: &Grid, theory: &Theory, model: &Model) -> Result<GroundSta
         let miss = model.exact_energy().map_or(0.0, |exact| exact - subspace.energies[0]);
         error = subspace.residual(wanted).max(miss.abs());
         if error < TOLERANCE {
+            subspace.standardise(grid, wanted);
             let level = Level { energy: subspace.energies[model.level], occupation: 1.0, spin: 0 };
             let levels = Levels {
                 occupied: vec![level],
@@ -107,8 +108,11 @@ fn molecule(
                 |band: usize| Level { energy: subspace.energies[band], occupation: filling[band], spin };
             occupied.extend((0..wanted[spin]).map(|band| (level(band), band)));
         }
-        let share = |&(level, band): &(Level, usize)| (level, subspaces[level.spin].vector(band));
-        let density = density(grid, spins, occupied.iter().map(share));
+        let density = density(
+            grid,
+            spins,
+            occupied.iter().map(|&(level, band)| (level, subspaces[level.spin].vector(band))),
+        );
         interaction.potential(grid, &density, &mut output);
         let residual =
             peak(subspaces.iter().zip(&wanted).map(|(subspace, &wanted)| subspace.residual(wanted)));
@@ -125,10 +129,22 @@ fn molecule(
             let total_energy = interaction
                 .energy(grid, &density)
                 .map(|own| band_energy - counted + own + system.ionic_repulsion());
+            subspaces
+                .iter_mut()
+                .zip(wanted)
+                .for_each(|(subspace, wanted)| subspace.standardise(grid, wanted));
             occupied.sort_by(|a, b| a.0.energy.total_cmp(&b.0.energy));
+            // Within a degenerate level, rounding must not decide the order.
+            for level in occupied.chunk_by_mut(|a, b| b.0.energy - a.0.energy < Subspace::DEGENERACY) {
+                let energy = level[0].0.energy;
+                level.sort_by_key(|&(level, band)| (band, level.spin));
+                level.iter_mut().for_each(|(level, _)| level.energy = energy);
+            }
             input.iter_mut().for_each(|potential| simd::update(potential, |block, out| *out += ions[block]));
-            let (occupied, orbitals): (Vec<_>, _) =
-                occupied.iter().map(share).map(|(level, values)| (level, values.to_vec())).unzip();
+            let (occupied, orbitals): (Vec<_>, _) = occupied
+                .iter()
+                .map(|&(level, band)| (level, subspaces[level.spin].vector(band).to_vec()))
+                .unzip();
             let levels = Levels { lowest: occupied[0].energy, occupied, total_energy, iterations };
             return Ok(GroundState { levels, orbitals, potential: input });
         }

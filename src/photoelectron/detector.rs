@@ -50,8 +50,8 @@ impl Detector {
             .for_each(|(_, method)| method.start(grid, hamiltonian, orbitals, &self.moment));
     }
 
-    /// Moves the clock on to `time`, and gives the next record this weight.
-    pub fn advance_to(&mut self, laser: &Laser, time: f64, weight: f64) {
+    /// Moves the clock on to `time`.
+    pub fn advance_to(&mut self, laser: &Laser, time: f64) {
         let Moment { time: from, mut drift, mut phase, .. } = self.moment;
         let half = 0.5 * (time - from);
         for (node, node_weight) in gauss_legendre(6 + (2.0 * half * laser.highest_frequency()) as usize) {
@@ -62,7 +62,7 @@ impl Detector {
         let (drift_gained, phase_gained) = (drift - self.moment.drift, phase - self.moment.phase);
         self.moment = Moment {
             time,
-            weight,
+            weight: 1.0,
             potential: laser.potential(time),
             drift,
             phase,
@@ -71,17 +71,28 @@ impl Detector {
         };
     }
 
-    /// Lets every method record, and then absorbs what has entered the buffer.
-    pub fn record(&mut self, grid: &Grid, hamiltonian: &Hamiltonian, orbitals: &mut [Orbital]) {
+    /// Lets every method record, with its weight, and then absorbs what has entered the buffer.
+    pub fn record(
+        &mut self,
+        grid: &Grid,
+        hamiltonian: &Hamiltonian,
+        orbitals: &mut [Orbital],
+        weight: impl Fn(Kind) -> f64,
+    ) {
         let Some(retained) = &self.retained else { return };
         let _stage = Stage::Spectrum.enter();
         let acts_back = self.methods.iter().any(|(kind, _)| *kind == Kind::FullMask);
         let electrons =
             |orbitals: &[Orbital]| if acts_back { Orbital::electrons(grid, orbitals) } else { 0.0 };
         let before = electrons(orbitals);
-        self.methods
-            .iter_mut()
-            .for_each(|(_, method)| method.record(grid, hamiltonian, orbitals, &self.moment));
+        // The full mask goes first, so that the others see what it brings back.
+        for first in [true, false] {
+            for (kind, method) in
+                self.methods.iter_mut().filter(|(kind, _)| (*kind == Kind::FullMask) == first)
+            {
+                method.record(grid, hamiltonian, orbitals, &Moment { weight: weight(*kind), ..self.moment });
+            }
+        }
         let returned = electrons(orbitals) - before;
         self.absorbed += absorber::absorb(grid, retained, orbitals) - returned;
     }

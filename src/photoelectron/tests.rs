@@ -71,8 +71,8 @@ fn fly(
     };
     for step in 0..(duration / STEP) as usize {
         propagator.advance(grid, laser, &mut electrons, step..step + 1, &mut |_, _| ());
-        detector.advance_to(laser, (step + 1) as f64 * STEP, 1.0);
-        detector.record(grid, &electrons.hamiltonian, &mut electrons.orbitals);
+        detector.advance_to(laser, (step + 1) as f64 * STEP);
+        detector.record(grid, &electrons.hamiltonian, &mut electrons.orbitals, |_| 1.0);
     }
     detector.conclude(grid, &electrons.orbitals);
     (electrons, detector)

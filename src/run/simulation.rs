@@ -178,9 +178,11 @@ impl<'a> Simulation<'a> {
             )));
         }
         self.take_picture();
-        self.detector.advance_to(laser, self.time(), schedule.weight(self.step));
+        self.detector.advance_to(laser, self.time());
         if self.step.is_multiple_of(schedule.stride) {
-            self.detector.record(grid, &self.electrons.hamiltonian, &mut self.electrons.orbitals);
+            self.detector.record(grid, &self.electrons.hamiltonian, &mut self.electrons.orbitals, |method| {
+                schedule.weight(method, self.step)
+            });
         }
         if schedule.snapshots.contains(&self.step) {
             let spectra = self.spectra();

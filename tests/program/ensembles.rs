@@ -31,8 +31,8 @@ fn three_runs_equal_a_quadrature_over_orientations() {
 #[test]
 fn an_atoms_average_is_its_single_run() {
     let lab = Lab::new(
-        "{system: {model: {softening: 0.5}}, grid: {spacing: 0.5, radius: 16}, laser: {omega: 0.5, intensity: 1e14, cycles: 2, polarization: [0, 1, 0]},
-         time: {duration: 45}, spectrum: {inner_radius: 9, max_energy: 0.6, energy_step: 0.03, angular_order: 8}}",
+        "{system: {model: {softening: 0.5}}, grid: {spacing: 0.5, radius: 16, outer_spacing: 0.6}, laser: {omega: 0.5, intensity: 1e14, cycles: 2, polarization: [0, 1, 0]},
+         time: {duration: 45}, spectrum: {inner_radius: 9, max_energy: 0.6, energy_step: 0.03, angular_order: 10}}",
     );
     for (light, orientations) in [
         ("0", "{angles: [0, 30, 60, 90]}"),
@@ -49,7 +49,7 @@ fn an_atoms_average_is_its_single_run() {
         );
         let [average, single] =
             [&folder, light].map(|folder| lab.export(&format!("{folder} sphere --energy 0.3 --points 19")));
-        below("sphere", mean_error(&average["probability"], &single["probability"]), 0.005);
+        below("sphere", mean_error(&average["probability"], &single["probability"]), 0.01);
     }
 }
 

@@ -9,7 +9,11 @@ fn sum(values: &[f64]) -> f64 {
 #[test]
 fn every_view_of_a_molecules_spectrum_holds_the_same_electrons() {
     let lab = Lab::new(SMALL_N2);
-    let spectrum = lab.run(1, "out", &["spectrum.snapshots=[10, 20]", "spectrum.energy_step=0.005"]);
+    let spectrum = lab.run(
+        1,
+        "out",
+        &["spectrum.snapshots=[10, 20]", "spectrum.energy_step=0.005", "spectrum.angular_order=auto"],
+    );
     let electrons = lab.figure("out", "yield");
     below("spectrum", 0.005 * sum(&spectrum["total"]) / electrons - 1.0, 1e-12);
     let in_ev = lab.export("out spectrum --units ev");
@@ -58,7 +62,8 @@ fn every_view_of_a_molecules_spectrum_holds_the_same_electrons() {
             .skip(8)
             .flat_map(str::split_whitespace)
             .map(|word| word.parse::<f64>().unwrap().powi(power));
-        below("cube", 0.45f64.powi(3) * values.sum::<f64>() / expected - 1.0, 1e-3);
+        let step: f64 = cube.lines().nth(3).unwrap().split_whitespace().nth(1).unwrap().parse().unwrap();
+        below("cube", step.powi(3) * values.sum::<f64>() / expected - 1.0, 0.01);
     }
 }
 

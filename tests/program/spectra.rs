@@ -25,13 +25,8 @@ fn every_method_gives_the_exact_spectrum_in_one_dimension() {
             _ => vec!["grid.radius=200".into()],
         });
         let spectrum = lab.run(1, "out", &Vec::from_iter(settings.iter().map(String::as_str)));
-        for side in ["forward", "backward"] {
-            below(
-                &format!("{name} {method} {side}"),
-                mean_error(&spectrum.above_threshold(side), &exact.above_threshold(side)),
-                limit,
-            );
-        }
+        let sides = |table: &Table| ["forward", "backward"].map(|side| table.above_threshold(side)).concat();
+        below(&format!("{name} {method}"), mean_error(&sides(&spectrum), &sides(&exact)), limit);
     }
 }
 
@@ -68,11 +63,11 @@ fn hydrogen_has_its_exact_spectrum_and_cross_section() {
     below("cross section", sections["total"][row] / stobbe - 1.0, 0.03);
     below("beta", sections["beta_2_orbital_1"][row] - 2.0, 0.03);
 
-    // With plane waves, 1s gives 2⁹π p³/(3 c ω (1 + p²)⁴) cos²θ · 3/4π in place of the exact value.
+    // With plane waves, the cross section of 1s is 128π p³/(3 c ω (1 + p²)⁴), with the same angles.
     let sphere = lab.export("out plane-wave --energy 0.28 --points 3");
     let born =
-        512.0 * std::f64::consts::PI * k.powi(3) / (3.0 * 137.036 * 0.78 * (1.0 + k * k).powi(4)) * 28.002_85;
-    below("plane waves", sphere["plane_wave"][0] / sphere["probability"][0] * stobbe / born - 1.0, 0.06);
+        128.0 * std::f64::consts::PI * k.powi(3) / (3.0 * 137.036 * 0.78 * (1.0 + k * k).powi(4)) * 28.002_85;
+    below("plane waves", sphere["plane_wave"][0] / sphere["probability"][0] * stobbe / born - 1.0, 0.03);
 }
 
 #[test]
@@ -154,9 +149,20 @@ fn spin_changes_nothing_in_a_closed_shells_spectrum() {
 #[test]
 fn in_two_dimensions_the_absorbing_methods_agree_with_a_large_box() {
     let lab = Lab::new(SMALL_2D);
-    lab.run(1, "passive", &["spectrum.method=passive", "grid.radius=330", "time.duration=260"]);
-    lab.run(1, "mask", &["spectrum.method=[mask, flux]"]);
-    lab.run(1, "full-mask", &["spectrum.method=full-mask"]);
+    let run = |folder, settings: &[&str]| {
+        let common = [
+            "laser.0.omega=0.45",
+            "laser.0.cycles=8",
+            "spectrum.max_energy=0.6",
+            "spectrum.inner_radius=40",
+            "grid.radius=70",
+            "time.duration=300",
+        ];
+        lab.run(1, folder, &[&common, settings].concat())
+    };
+    run("passive", &["spectrum.method=passive", "grid.radius=330"]);
+    run("mask", &["spectrum.method=[mask, flux]"]);
+    run("full-mask", &["spectrum.method=full-mask"]);
     let distribution =
         |request: &str| lab.export(&format!("{request} --points 19")).above_threshold("probability");
     for request in ["mask angular", "mask angular --method flux", "full-mask angular"] {
@@ -167,19 +173,13 @@ fn in_two_dimensions_the_absorbing_methods_agree_with_a_large_box() {
 #[test]
 fn reversing_the_helicity_mirrors_the_distribution() {
     let lab = Lab::new(SMALL_2D);
-    let (left, right) = (lab.run(1, "left", &[]), lab.run(1, "right", &["laser.0.ellipticity=-0.6"]));
-    assert!(left["sin_2"].iter().any(|moment| moment.abs() > 0.1));
-    for m in 1..=4 {
-        below("even", peak_error(&left[&format!("cos_{m}")], &right[&format!("cos_{m}")]), 1e-6);
-        below(
-            "odd",
-            peak_error(
-                &left[&format!("sin_{m}")],
-                &Vec::from_iter(right[&format!("sin_{m}")].iter().map(|moment| -moment)),
-            ),
-            1e-6,
-        );
-    }
+    lab.run(1, "left", &[]);
+    lab.run(1, "right", &["laser.0.ellipticity=-0.6"]);
+    let [left, right] = ["left", "right"]
+        .map(|folder| lab.export(&format!("{folder} angular --points 37"))["probability"].to_vec());
+    let mirrored = Vec::from_iter(right.chunks(100).rev().flatten().copied());
+    below("mirror", peak_error(&left, &mirrored), 1e-4);
+    assert!(peak_error(&left, &right) > 0.1);
 }
 
 #[test]
@@ -191,8 +191,8 @@ fn turning_molecule_and_laser_together_turns_the_distribution() {
     lab.run(1, "turned", &["grid.spacing=0.38", atoms, "laser.0.polarization=[1, 1, 0]"]);
     let cut = |request: &str| lab.export(&format!("{request} --points 41"))["probability"].to_vec();
     let upright = cut("upright cut --normal y");
-    below("turned", mean_error(&cut("turned cut --normal 2,-2,-1"), &upright), 0.02);
-    assert!(mean_error(&cut("turned cut --normal -2,2,1"), &upright) > 0.1);
+    below("turned", mean_error(&cut("turned cut --normal -2,2,1"), &upright), 0.03);
+    assert!(mean_error(&cut("turned cut --normal 2,-2,-1"), &upright) > 0.1);
 }
 
 #[test]

@@ -18,8 +18,16 @@ const MOST_STEPS: f64 = 1e8;
 const PHASE_PER_STEP: f64 = 0.245;
 /// Above this step the kicks of a self-consistent potential resonate with valence excitations.
 const SELF_CONSISTENT_LIMIT: f64 = 0.6;
-/// The part of the time after the pulses over which the recording fades out.
-const FADE: f64 = 0.15;
+
+/// The part of the time after the pulses over which a method's recording fades out. Rydberg states
+/// that lie across the flux surface ring on for ever, and need a gentler end.
+fn fade(method: Kind) -> f64 {
+    match method {
+        Kind::Flux => 0.5,
+        Kind::Passive | Kind::None => 0.0,
+        _ => 0.15,
+    }
+}
 
 /// In steps. Records, snapshots, pictures and checkpoints all fall on multiples of `stride`.
 #[derive(Clone, Debug)]
@@ -28,30 +36,30 @@ pub struct Schedule {
     pub stride: usize,
     /// Up to here the run is the start of any longer one.
     pub fade_start: usize,
+    /// What is left after the pulses.
+    wait: f64,
     pub snapshots: Vec<usize>,
     /// Between pictures of the density; zero for none.
     pub picture_every: usize,
 }
 
 impl Schedule {
-    /// The weight of the record at a step. A sudden end would ring through the spectrum.
-    pub fn weight(&self, step: usize) -> f64 {
-        if step <= self.fade_start {
-            1.0
-        } else {
-            ramp(step as f64, self.steps as f64, self.fade_start as f64)
-        }
+    /// The weight of a method's record at a step. A sudden end would ring through the spectrum.
+    pub fn weight(&self, method: Kind, step: usize) -> f64 {
+        let start = self.steps as f64 - fade(method) * self.wait;
+        if step as f64 <= start { 1.0 } else { ramp(step as f64, self.steps as f64, start) }
     }
 }
 
-/// The distance that an electron must cover to be recorded.
-pub(super) fn flight_path(shape: &Shape, spectrum: &Settings) -> f64 {
+/// How long after the pulses the slowest wanted electron is recorded in full, by every method.
+pub(super) fn wait_needed(shape: &Shape, spectrum: &Settings, window: &Window) -> f64 {
     let inner = spectrum.inner_radius;
-    match spectrum.methods[..] {
-        [Kind::Passive] => 1.25 * inner,
-        [Kind::Flux] | [Kind::SamplingPoint] => inner,
+    let path = |method: Kind| match method {
+        Kind::Passive => 1.5 * inner,
+        Kind::Flux | Kind::SamplingPoint => inner,
         _ => inner + 0.4 * (shape.radius - inner).min(WIDEST_BUFFER),
-    }
+    };
+    peak(spectrum.methods.iter().map(|&method| path(method) / window.slowest / (1.0 - fade(method))))
 }
 
 impl Resolver<'_> {
@@ -132,7 +140,7 @@ impl Resolver<'_> {
     ) -> Result<Schedule> {
         let duration = self.settle("time.duration", &mut input.time.duration, || match window.records() {
             true => {
-                let wait = flight_path(shape, spectrum) / window.slowest / (1.0 - FADE);
+                let wait = wait_needed(shape, spectrum, window);
                 (
                     Time::Atomic((laser.end() + wait).ceil()),
                     format!(
@@ -151,8 +159,8 @@ impl Resolver<'_> {
             "a.u.",
         )?;
         let steps = (duration / step - 1e-9).ceil() as usize;
-        let fades = window.records() && spectrum.methods != [Kind::Passive];
-        let fade = if fades { FADE * (duration - laser.end()).max(0.0) } else { 0.0 };
+        let wait = (steps as f64 - laser.end() / step).max(0.0);
+        let longest_fade = wait * peak(spectrum.methods.iter().map(|&method| fade(method)));
         let strides = |time: f64| (time / spectrum.interval).round() as usize * stride;
 
         let mut snapshots = Vec::new();
@@ -187,7 +195,8 @@ impl Resolver<'_> {
         Ok(Schedule {
             steps,
             stride,
-            fade_start: (steps - (fade / step) as usize) / stride * stride,
+            fade_start: (steps as f64 - longest_fade) as usize / stride * stride,
+            wait,
             snapshots,
             picture_every: if every == 0.0 { 0 } else { strides(every).max(stride) },
         })

@@ -2,7 +2,7 @@
 
 use super::Setup;
 use super::spectrum::Window;
-use super::time::flight_path;
+use super::time::wait_needed;
 use crate::photoelectron::{Kind, VirtualBox};
 
 /// Momentum times spacing at which the stencil's kinetic energy is 1 % low.
@@ -48,11 +48,11 @@ pub(super) fn find(setup: &Setup, window: &Window) -> Vec<String> {
             window.top_momentum
         ),
     );
-    let arrival = laser.end() + flight_path(shape, spectrum) / window.slowest;
+    let arrival = laser.end() + wait_needed(shape, spectrum, window);
     warn(
-        setup.duration() < 0.95 * arrival && !laser.pulses.is_empty(),
+        setup.duration() - laser.end() < 0.85 * (arrival - laser.end()) && !laser.pulses.is_empty(),
         format!(
-            "the run ends at {:.0} a.u., before slow electrons ({:.3} Ha) arrive at {arrival:.0} a.u.; lengthen time.duration, or set it to `auto`",
+            "the run ends at {:.0} a.u., before slow electrons ({:.3} Ha) are recorded at {arrival:.0} a.u.; lengthen time.duration, or set it to `auto`",
             setup.duration(),
             0.5 * window.slowest.powi(2)
         ),
