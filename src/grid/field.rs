@@ -62,6 +62,8 @@ pub struct Orbital {
     pub index: usize,
     pub spin: usize,
     pub occupation: f64,
+    /// In the ground state.
+    pub energy: f64,
     pub wave: Wave,
 }
 

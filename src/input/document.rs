@@ -154,8 +154,7 @@ fn drop_empty(value: &mut Value) {
     match value {
         Value::Mapping(block) => {
             block.retain(|key, value| {
-                !value.is_null()
-                    || !key.as_str().is_some_and(|key| reference::places_of(key).next().is_some())
+                !value.is_null() || key.as_str().is_none_or(|key| reference::places_of(key).next().is_none())
             });
             block.values_mut().for_each(drop_empty);
         }

@@ -29,6 +29,11 @@ impl Factored {
         Self::through((0..degree).map(|j| root(j).into()).collect(), x, Complex::ONE)
     }
 
+    /// The same, rescaled to have modulus one at `x`.
+    pub fn normalised_at(&self, x: f64) -> Self {
+        Self { scale: self.scale * self.at(x).norm().powf(-1.0 / self.roots.len() as f64), ..self.clone() }
+    }
+
     pub fn at(&self, x: f64) -> Complex {
         self.roots.iter().fold(self.prefactor, |product, root| product * self.scale * (x - root))
     }

@@ -73,14 +73,14 @@ pub trait Propagator {
 pub fn propagator(
     grid: &Grid,
     stepping: Stepping,
-    hamiltonian: &Hamiltonian,
+    electrons: &Electrons,
     potential: &[Real],
     lowest: f64,
 ) -> Result<Box<dyn Propagator>> {
     // Rounding the bound gives every layout of ranks the very same polynomial.
-    let spectrum = (10.0 * lowest - 0.5).floor() / 10.0..hamiltonian.upper_bound(grid);
+    let spectrum = (10.0 * lowest - 0.5).floor() / 10.0..electrons.hamiltonian.upper_bound(grid);
     Ok(match stepping.scheme {
-        Scheme::Auto => Box::new(split::Split::new(grid, stepping, spectrum)?),
+        Scheme::Auto => Box::new(split::Split::new(grid, stepping, spectrum, electrons)?),
         Scheme::Etrs => Box::new(etrs::Etrs::new(grid, stepping.step, potential, spectrum)?),
     })
 }

@@ -16,19 +16,31 @@ use crate::math::{Complex, Vec3};
 
 pub struct Split {
     step: f64,
-    exponential: Factored,
-    kick: Option<Kick>,
+    prefactor: Complex,
+    /// For each orbital, normalised so that the fit's error does not drain the part that stays bound.
+    exponentials: Vec<Factored>,
+    kick: Kick,
     scratch: Wave,
 }
 
 impl Split {
-    pub fn new(grid: &Grid, stepping: Stepping, spectrum: Range<f64>) -> Result<Self> {
+    pub fn new(grid: &Grid, stepping: Stepping, spectrum: Range<f64>, electrons: &Electrons) -> Result<Self> {
         let Stepping { step, highest_energy, .. } = stepping;
-        let exponential = exponential::fit(step, spectrum, highest_energy);
-        let exponential = exponential.ok_or_else(|| {
-            Error::at("time.step", format!("{step} is too long for so fine a grid; halve it"))
+        let fitted = exponential::fit(step, spectrum, highest_energy);
+        let fitted = fitted.ok_or_else(|| {
+            Error::at("time.step", format!("{step} is too long for this grid and potential; halve it"))
         })?;
-        Ok(Self { step, exponential, kick: None, scratch: grid.zeros() })
+        Ok(Self {
+            step,
+            prefactor: fitted.prefactor,
+            exponentials: electrons
+                .orbitals
+                .iter()
+                .map(|orbital| fitted.normalised_at(orbital.energy))
+                .collect(),
+            kick: Kick::new(grid, electrons.mean_field.density.len()),
+            scratch: grid.zeros(),
+        })
     }
 }
 
@@ -42,18 +54,18 @@ impl Propagator for Split {
         observe: Observer,
     ) {
         let Electrons { orbitals, hamiltonian, mean_field } = electrons;
-        let kick = self.kick.get_or_insert_with(|| Kick::new(grid, mean_field.density.len()));
+        let kick = &mut self.kick;
         // Between two exponentials, both half kicks and both changes of gauge are one factor.
         let (mut gauge, mut kick_time) = (Vec3::ZERO, 0.5 * self.step);
         for step in steps {
             let potential = laser.potential((step as f64 + 0.5) * self.step);
-            kick.set(grid, self.exponential.prefactor, potential - gauge, kick_time, &mean_field.response);
-            for orbital in orbitals.iter_mut() {
+            kick.set(grid, self.prefactor, potential - gauge, kick_time, &mean_field.response);
+            for (orbital, exponential) in orbitals.iter_mut().zip(&self.exponentials) {
                 kick.apply(orbital.spin, &mut orbital.wave);
                 hamiltonian.apply_polynomial(
                     grid,
                     orbital.spin,
-                    &self.exponential,
+                    exponential,
                     &mut orbital.wave,
                     &mut self.scratch,
                 );

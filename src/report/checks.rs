@@ -102,7 +102,7 @@ pub fn pulses(results: &Results) -> Rows {
             pulse.keldysh(binding),
             pulse.quiver,
         ];
-        rows.push(values.map(|value| super::plot::tick(&crate::math::rounded(value, 4))).into());
+        rows.push(values.map(|value| super::plot::number(crate::math::rounded(value, 4))).into());
     }
     rows
 }

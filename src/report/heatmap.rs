@@ -5,7 +5,7 @@ use std::ops::Range;
 use base64::Engine;
 use plotters::prelude::*;
 
-use super::plot::{FONT, SIZE, decade, svg, tick};
+use super::plot::{FONT, SIZE, svg, ticks};
 use crate::analysis::Map;
 use crate::error::{Error, Result};
 use crate::math::peak;
@@ -94,8 +94,8 @@ impl Heatmap<'_> {
                 .x_labels(8)
                 .y_labels(8)
                 .label_style(FONT)
-                .x_label_formatter(&tick)
-                .y_label_formatter(&tick)
+                .x_label_formatter(&ticks(&x, false))
+                .y_label_formatter(&ticks(&y, false))
                 .x_desc(self.x_label)
                 .y_desc(self.y_label)
                 .draw()?;
@@ -103,17 +103,17 @@ impl Heatmap<'_> {
             let mut chart = ChartBuilder::on(&bar)
                 .margin_top(18)
                 .margin_bottom(66)
-                .margin_right(8)
-                .right_y_label_area_size(100)
+                .margin_left(10)
+                .margin_right(10)
+                .y_label_area_size(88)
                 .build_cartesian_2d(0.0..1.0, scale.clone())?;
-            let ticks = if self.decades.is_some() { decade } else { tick };
             chart
                 .configure_mesh()
                 .disable_mesh()
                 .disable_x_axis()
                 .y_labels(self.decades.map_or(7, |decades| decades.min(8.0) as usize + 1))
                 .label_style(FONT)
-                .y_label_formatter(&ticks)
+                .y_label_formatter(&ticks(&scale, self.decades.is_some()))
                 .y_desc(self.colour_label)
                 .draw()?;
             areas.push(chart.plotting_area().get_pixel_range());

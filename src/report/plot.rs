@@ -38,16 +38,23 @@ pub(super) fn svg(draw: impl FnOnce(&Canvas) -> Drawn) -> Result<String> {
     Ok(text)
 }
 
-pub(super) fn tick(value: &f64) -> String {
-    match rounded(*value, 6) {
-        x if x.abs() < 1e-300 => "0".into(),
-        x if (1e-3..1e5).contains(&x.abs()) => x.to_string(),
+pub(super) fn number(value: f64) -> String {
+    match rounded(value, 6) {
+        x if x == 0.0 || (1e-3..1e5).contains(&x.abs()) => (x + 0.0).to_string(),
         x => format!("{x:e}"),
     }
 }
 
+/// Labels the ticks of a linear or a logarithmic axis.
+pub(super) fn ticks(range: &Range<f64>, is_logarithmic: bool) -> impl Fn(&f64) -> String + use<> {
+    let rounding = 1e-9 * (range.end - range.start);
+    move |&value| {
+        if is_logarithmic { decade(value) } else { number(if value.abs() < rounding { 0.0 } else { value }) }
+    }
+}
+
 /// The label of a power of ten, and none between them.
-pub(super) fn decade(exponent: &f64) -> String {
+fn decade(exponent: f64) -> String {
     let raised =
         |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
     if (exponent - exponent.round()).abs() > 1e-9 {
@@ -121,9 +128,8 @@ impl Plot<'_> {
             let mut chart = ChartBuilder::on(canvas)
                 .margin(18)
                 .x_label_area_size(48)
-                .y_label_area_size(84)
+                .y_label_area_size(92)
                 .build_cartesian_2d(x.clone(), y.clone())?;
-            let y_ticks = if self.decades.is_some() { decade } else { tick };
             let y_count = if self.decades.is_some() { (y.end - y.start) as usize + 2 } else { 8 };
             chart
                 .configure_mesh()
@@ -132,8 +138,8 @@ impl Plot<'_> {
                 .x_labels(8)
                 .y_labels(y_count)
                 .label_style(FONT)
-                .x_label_formatter(&tick)
-                .y_label_formatter(&y_ticks)
+                .x_label_formatter(&ticks(&x, false))
+                .y_label_formatter(&ticks(&y, self.decades.is_some()))
                 .x_desc(self.x_label)
                 .y_desc(self.y_label)
                 .draw()?;

@@ -179,7 +179,7 @@ fn layout(setup: &Setup, ranks: usize) -> Result<Layout> {
     let (orbitals, most_domains) = (setup.active_count(), setup.shape.most_domains());
     let fitting = |ranks: usize| {
         let groups = (1..=orbitals.min(ranks))
-            .filter(move |groups| ranks % groups == 0 && ranks / groups <= most_domains);
+            .filter(move |groups| ranks.is_multiple_of(*groups) && ranks / groups <= most_domains);
         groups.map(move |orbital_groups| Layout { orbital_groups, domains: ranks / orbital_groups })
     };
     let Some(best) =

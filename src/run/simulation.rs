@@ -51,12 +51,12 @@ impl<'a> Simulation<'a> {
 
         let (own, mut whole): (_, Real) = (grid.team.groups.share(active.len()), grid.zeros());
         let mut orbitals = Vec::new();
-        for (index, &(number, Level { occupation, spin, .. })) in active.iter().enumerate() {
+        for (index, &(number, Level { occupation, spin, energy })) in active.iter().enumerate() {
             grid.join(&shares[number - 1], &mut whole);
             if own.contains(&index) {
                 let mut wave = grid.zeros();
                 simd::update(&mut wave, |block, out| *out = Pair::real(whole[block]));
-                orbitals.push(Orbital { index, spin, occupation, wave });
+                orbitals.push(Orbital { index, spin, occupation, energy, wave });
             }
         }
         drop((shares, whole));
@@ -71,20 +71,15 @@ impl<'a> Simulation<'a> {
         let functional = theory.functional.filter(|_| setup.is_self_consistent());
         let interaction = functional
             .map(|functional| Interaction::new(grid, &theory.system, functional, &theory.electrons));
+        let electrons = Electrons {
+            mean_field: MeanField::new(grid, &orbitals, frozen_density, interaction),
+            orbitals,
+            hamiltonian,
+        };
         Ok(Self {
-            propagator: propagation::propagator(
-                grid,
-                setup.stepping,
-                &hamiltonian,
-                &potential,
-                levels.lowest,
-            )?,
-            detector: Detector::new(grid, &setup.spectrum, orbitals.len()),
-            electrons: Electrons {
-                mean_field: MeanField::new(grid, &orbitals, frozen_density, interaction),
-                orbitals,
-                hamiltonian,
-            },
+            propagator: propagation::propagator(grid, setup.stepping, &electrons, &potential, levels.lowest)?,
+            detector: Detector::new(grid, &setup.spectrum, electrons.orbitals.len()),
+            electrons,
             history: History::new(grid, setup),
             step: 0,
             grid,

@@ -57,7 +57,7 @@ fn two_hosts_over_tcp_give_the_same_spectrum() {
 #[ignore = "needs root"]
 fn slurm_jobs_survive_a_signal_and_average_an_array() {
     let lab = Lab::new(SMALL_2D);
-    let (long, set) = ("time.duration=3000", "ensemble={focal_volume: {points: 3}}");
+    let (long, set) = ("time.duration=1500", "ensemble={focal_volume: {points: 3}}");
     lab.write(
         "jobs.sh",
         format!(
@@ -69,11 +69,34 @@ fn slurm_jobs_survive_a_signal_and_average_an_array() {
             scancel --signal=USR1 "$job"; drain
             cp "slurm-$job.out" one.log
             volkov slurm in.yaml -o array --ranks 1 --set '{set}' --script array.sh
-            sbatch array.sh; drain"#
+            sbatch array.sh; drain
+            cheap=(--set grid.spacing=0.6 --set grid.radius=11 --set spectrum.inner_radius=8 --set spectrum.max_energy=0.1 --set time.duration=1)
+            sbatch --ntasks=2 "$SCRIPTS/run.sbatch" in.yaml -o plain --set time.duration=5
+            "$SCRIPTS/n2-orientations" --ranks 1 -o n2 "${{cheap[@]}}"
+            "$SCRIPTS/benzene-orientations" --ranks 1 -o benzene "${{cheap[@]}}"
+            drain
+            for study in strong weak; do
+                sbatch --wait --nodes=1 --ntasks=2 "$SCRIPTS/$study-scaling.sbatch" "$SCRIPTS/.." in.yaml $study --set time.duration=5
+            done"#
         ),
     );
-    lab.expect(0, &format!("timeout 400 '{}' bash -e jobs.sh", repository("slurm/sandbox").display()));
+    lab.expect(
+        0,
+        &format!(
+            "export SCRIPTS='{}'; timeout 400 \"$SCRIPTS/sandbox\" bash -e jobs.sh",
+            repository("slurm").display()
+        ),
+    );
     assert!(lab.read("lonely.log").contains("each believes it is rank 0"));
+    for file in [
+        "plain/spectrum.csv",
+        "n2/spectrum.csv",
+        "benzene/spectrum.csv",
+        "strong/scaling.png",
+        "weak/scaling.png",
+    ] {
+        assert!(lab.path(file).exists(), "{file}: {}", lab.expect(0, "tail slurm-*.out").0);
+    }
     let log = lab.read("one.log");
     assert!(
         log.contains("stopped at a checkpoint") && log.contains("resuming at") && log.contains("1 × 2 ranks"),

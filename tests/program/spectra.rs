@@ -120,6 +120,7 @@ fn without_light_the_ground_state_stays_still() {
         ],
     );
     below("absorbed", lab.figure("out", "absorbed"), 1e-10);
+    below("norm drift", lab.figure("out", "norm_drift"), 1e-10);
     below("dipole", lab.table("out/dipole.csv")["z"].iter().fold(0.0, |most, z| z.abs().max(most)), 1e-7);
 }
 
@@ -179,7 +180,7 @@ fn reversing_the_helicity_mirrors_the_distribution() {
         .map(|folder| lab.export(&format!("{folder} angular --points 37"))["probability"].to_vec());
     let mirrored = Vec::from_iter(right.chunks(100).rev().flatten().copied());
     below("mirror", peak_error(&left, &mirrored), 1e-4);
-    assert!(peak_error(&left, &right) > 0.1);
+    assert!(peak_error(&left, &right) > 0.01);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::atoms::Element;
 use crate::error::{Error, Result, refuse};
 use crate::text;
 
-struct Lines<'a>(std::vec::IntoIter<(usize, &'a str)>);
+struct Lines<'a>(std::slice::Iter<'a, (usize, &'a str)>);
 
 impl Lines<'_> {
     /// The first `wanted` numbers on the next line.
@@ -55,7 +55,7 @@ pub(super) fn parse(text: &str) -> Result<Pseudopotential> {
         refuse!("{}", unsupported("spin-orbit"));
     }
 
-    let mut lines = Lines(lines[5..].to_vec().into_iter());
+    let mut lines = Lines(lines[5..].iter());
     let (mut projectors, mut local) = (Vec::new(), None);
     // Each section starts with its channel, and the local potential may stand among them.
     let sections = (0..=highest).filter(|&l| l != local_channel && widths[l] > 0).count() + 1;

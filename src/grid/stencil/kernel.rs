@@ -99,6 +99,7 @@ impl Task<'_> {
     /// Computes `N` blocks that follow each other along y and in memory. They share the weights
     /// along x and z, and most neighbours along y. Returns `N`.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "loops of constant length unroll into registers")]
     unsafe fn update<V: Vector, const DIMENSIONS: usize, const N: usize>(
         &self,
         index: usize,

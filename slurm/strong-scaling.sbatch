@@ -1,0 +1,10 @@
+#!/bin/bash
+# A strong scaling study from one rank up to the job's tasks:
+#   sbatch slurm/strong-scaling.sbatch REPOSITORY INPUT DIR --set time.duration=5
+#SBATCH --job-name=volkov-strong
+#SBATCH --nodes=4
+#SBATCH --ntasks=128
+#SBATCH --exclusive
+#SBATCH --time=02:00:00
+"$1/scripts/scaling.py" "$2" -o "$3" "${@:4}" --ranks "$SLURM_NTASKS" \
+    --launcher "srun --mpi=pmix --nodes=1-$SLURM_JOB_NUM_NODES --ntasks={ranks}"
