@@ -27,14 +27,23 @@ pub fn read(path: &Path, limit: u64) -> Result<String> {
 /// Decodes UTF-8, UTF-16 or Latin-1, and makes line ends, spaces and minus signs plain.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let encoding = match Encoding::for_bom(bytes) {
-        Some((marked, _)) => marked,
-        None if 4 * zeros(1) > bytes.len() => UTF_16LE,
-        None if 4 * zeros(0) > bytes.len() => UTF_16BE,
-        None if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        None => WINDOWS_1252,
+    // Line by line, so that one comment in Latin-1 does not spoil the UTF-8 of the others.
+    let line = |bytes| {
+        std::str::from_utf8(bytes)
+            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into)
     };
-    let text = encoding.decode(bytes).0.replace("\r\n", "\n");
+    let text: String = match Encoding::for_bom(bytes).filter(|(marked, _)| *marked != encoding_rs::UTF_8) {
+        Some((marked, _)) => marked.decode(bytes).0.into(),
+        None if 4 * zeros(1) > bytes.len() => UTF_16LE.decode(bytes).0.into(),
+        None if 4 * zeros(0) > bytes.len() => UTF_16BE.decode(bytes).0.into(),
+        None => bytes
+            .strip_prefix("\u{feff}".as_bytes())
+            .unwrap_or(bytes)
+            .split_inclusive(|&byte| byte == b'\n')
+            .map(line)
+            .collect(),
+    };
+    let text = text.replace("\r\n", "\n");
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
         refuse!("this is not a text file; save it as UTF-8");
@@ -98,9 +107,11 @@ pub fn columns(text: &str) -> Result<Vec<Vec<f64>>> {
     for (index, line) in text.lines().enumerate() {
         let at_line = |error: Error| error.within(format!("line {}", index + 1));
         let cells = cells(line.split('#').next().unwrap_or_default());
-        let starts_with_digit =
-            |cell: &&str| cell.trim_start_matches(['+', '-', '.']).starts_with(char::is_numeric);
-        if cells.is_empty() || (columns.is_empty() && !cells.first().is_some_and(starts_with_digit)) {
+        let is_numeric = |cell: &&str| cell.trim_start_matches(['+', '-', '.']).starts_with(char::is_numeric);
+        // A row whose first cell is spoilt must not pass for a heading.
+        let is_heading = columns.is_empty()
+            && [cells.first(), cells.last()].into_iter().all(|cell| !cell.is_some_and(is_numeric));
+        if cells.is_empty() || is_heading {
             continue;
         }
         let row = cells.into_iter().map(number).collect::<Result<Vec<_>>>().map_err(at_line)?;
@@ -149,6 +160,7 @@ mod tests {
             utf16(u16::to_be_bytes, &marked),
             utf16(u16::to_le_bytes, text),
             WINDOWS_1252.encode(text).0.into_owned(),
+            ["r: 2 Å\r\n".as_bytes(), b"I: 1 W/cm\xb2\r\n"].concat(),
         ] {
             assert_eq!(decode(&bytes).unwrap(), "r: 2 Å\nI: 1 W/cm²\n");
         }
@@ -169,5 +181,6 @@ mod tests {
             assert_eq!(table[1], [-0.5, -1.5, -2.5, -3.5]);
         }
         assert!(columns("0,0;1,5\n1,0;2,5\n2,0;1,5\n3,0;0,5").unwrap_err().to_string().contains("line 1"));
+        assert!(columns("t,A\nNaN,1\n1,1\n2,1\n3,1\n4,1").unwrap_err().to_string().contains("line 2"));
     }
 }

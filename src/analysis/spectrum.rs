@@ -98,13 +98,25 @@ impl Spectrum {
     }
 
     pub fn of_orbitals(self, orbitals: &Orbitals) -> Result<Self> {
+        let description = &self.results.description;
+        let is_stored =
+            |highest: f64| description.orbitals.iter().any(|(_, level)| level.energy > highest - DEGENERACY);
+        if matches!(orbitals, Orbitals::Highest)
+            && !description.summary.eigenvalues.last().copied().is_some_and(is_stored)
+        {
+            return Err(missing(
+                &self.results,
+                "spectrum of the highest level",
+                "add -1 to theory.active_orbitals",
+            ));
+        }
         Ok(Self { selected: orbitals.select(&self.results.description.orbitals)?, ..self })
     }
 
     /// Measures angles from another axis.
     pub fn about(self, axis: Vec3) -> Self {
-        let minor =
-            if self.directions.dimensions < 3 { Vec3::Z.cross(axis) } else { axis.any_orthonormal_vector() };
+        let normal = if self.directions.dimensions < 3 { Vec3::Z } else { self.frame.z_axis };
+        let minor = normal.cross(axis).try_normalize().unwrap_or(self.frame.y_axis);
         Self { frame: Rotation::from_cols(axis, minor, axis.cross(minor)), ..self }
     }
 

@@ -119,7 +119,10 @@ pub fn check_distances(atoms: &[(Element, Vec3)], from_file: bool) -> Result<Opt
         _ => "pm",
     };
     let doubt = format!("{found}; {unit}, so is the unit wrong? The numbers look like {other}");
-    let unbound = atoms[i].0.is_noble() || atoms[j].0.is_noble();
+    // Noble gases and H₂⁺ have bonds that long.
+    let unbound = atoms[i].0.is_noble()
+        || atoms[j].0.is_noble()
+        || (atoms[i].0.max(atoms[j].0).number() == 1 && ratio < 2.0);
     match ratio {
         ..0.01 => refuse!("{found}; is one listed twice?"),
         ..0.3 => refuse!("{doubt}"),

@@ -1,6 +1,7 @@
 //! Progress: a bar on a terminal, and plain lines in a log. Only the root speaks.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::io::{IsTerminal, Write, stderr, stdout};
 use std::time::{Duration, Instant};
 
@@ -16,6 +17,8 @@ pub struct Console {
     is_root: bool,
     quiet: bool,
     running: RefCell<Option<Running>>,
+    /// The members of a set repeat their warnings, and each is shown once.
+    warned: RefCell<BTreeSet<String>>,
 }
 
 /// A propagation under way.
@@ -39,7 +42,7 @@ fn is_watched() -> bool {
 
 impl Console {
     pub fn new(is_root: bool, quiet: bool) -> Self {
-        Self { is_root, quiet, running: RefCell::default() }
+        Self { is_root, quiet, running: RefCell::default(), warned: RefCell::default() }
     }
 
     /// A closed pipe must not end a long run, so what cannot be said is dropped.
@@ -59,6 +62,7 @@ impl Console {
 
     pub fn tell(&self, event: Event) {
         match event {
+            Event::Warning(text) if !self.warned.borrow_mut().insert(text.into()) => {}
             Event::Warning(text) => self.say(stderr(), &format!("warning: {text}")),
             _ if self.quiet || !self.is_root => {}
             Event::Note(text) => self.say(stdout(), text),

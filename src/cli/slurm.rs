@@ -79,7 +79,8 @@ fn clock(seconds: f64) -> String {
 
 impl Request {
     fn plan(&self, setup: &Setup) -> Result<Plan> {
-        let mut plan = Plan::new(setup, self.ranks.map_or(1, usize::from), 1, true)?;
+        let least = setup.input.parallel.orbital_groups.given().map_or(1, |&groups| groups.max(1));
+        let mut plan = Plan::new(setup, self.ranks.map_or(least, usize::from), 1, true)?;
         let can_grow = |plan: &Plan| {
             self.ranks.is_none() && plan.points * setup.active_count() >= 2 * plan.ranks() * LEAST_POINTS
         };
@@ -90,10 +91,21 @@ impl Request {
         Ok(plan)
     }
 
+    /// Resources that serve every point of a scan.
+    fn plan_for_all(&self, setups: &[Setup]) -> Result<Plan> {
+        let ranks =
+            setups.iter().try_fold(1, |most, setup| self.plan(setup).map(|plan| plan.ranks().max(most)))?;
+        setups.iter().try_fold(Plan::new(&setups[0], ranks, 1, true)?, |most, setup| {
+            let plan = Plan::new(setup, ranks, 1, true)?;
+            Ok(Plan { memory: plan.memory.max(most.memory), seconds: plan.seconds.max(most.seconds), ..plan })
+        })
+    }
+
     pub fn script(&self) -> Result<String> {
         let document = self.source.read()?;
         let (ensemble, setup) = Ensemble::resolve(&document)?;
-        let plan = self.plan(&setup).map_err(|error| document.locate(error))?;
+        let setups = ensemble.as_ref().map_or(std::slice::from_ref(&setup), |ensemble| &ensemble.points);
+        let plan = self.plan_for_all(setups).map_err(|error| document.locate(error))?;
         let limit = 60.0
             * (self.time.unwrap_or((TIME_MARGIN * plan.seconds + 600.0).min(86_400.0)) / 60.0)
                 .ceil()

@@ -56,14 +56,14 @@ fn finished_runs<'a>(folder: &Folder, manifest: &'a Manifest) -> Result<Vec<Run<
                 && description.physics == member.physics
                 && description.steps == member.steps
         };
-        match Results::open(&Folder(folder.file(&member.folder))) {
+        match Results::open_verified(&Folder(folder.file(&member.folder))) {
             Ok(results) if is_done(&results) => runs.push((member, results)),
             _ => missing.push(format!("{index} ({}: {})", member.folder, member.label)),
         }
     }
     if !missing.is_empty() {
         refuse!(
-            "cannot average {}: these members are missing or unfinished: {}. Run them with --resume",
+            "cannot average {}: these members are missing, damaged or unfinished: {}. Run them with --resume",
             folder.0.display(),
             missing.join(", ")
         );

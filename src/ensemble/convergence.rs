@@ -12,7 +12,7 @@ use crate::math::rounded;
 use crate::report::figures::spectrum_plot;
 use crate::report::page::{Figure, Page};
 use crate::report::plot::{Curve, Plot};
-use crate::run::{self, Event, Job, Plan};
+use crate::run::{Event, Existing, Job, Plan};
 use crate::store::{FORMAT_VERSION, Folder, Results, results, write_text};
 
 /// The coarseness that a proposal may try: no parameter is trusted to extrapolate further.
@@ -108,8 +108,8 @@ struct Proposal {
     relative_cost: f64,
 }
 
-/// Runs the study, and returns its text. None means a stop at the deadline.
-pub fn converge(document: &Document, job: &Job, tolerance: f64) -> Result<Option<String>> {
+/// The input's run, and one for each parameter that can be refined.
+fn runs(document: &Document) -> Result<Vec<(&'static str, Setup)>> {
     let base = Setup::new(document)?;
     require!(
         base.input.ensemble.is_none(),
@@ -119,39 +119,38 @@ pub fn converge(document: &Document, job: &Job, tolerance: f64) -> Result<Option
     require!(!base.spectrum.methods.is_empty(), "spectrum.method", "there is no spectrum to study");
     let mut runs = vec![("base", base.clone())];
     for (index, parameter) in PARAMETERS.iter().enumerate() {
-        let setup = varied(
-            document,
-            &base,
-            std::array::from_fn(|i| if i == index { parameter.refined } else { 1.0 }),
-        )?;
-        Plan::for_job(&setup, &job.comm, true)?;
+        let coarseness = std::array::from_fn(|i| if i == index { parameter.refined } else { 1.0 });
+        let setup = varied(document, &base, coarseness)?;
         if setup.shape != base.shape || setup.schedule.steps != base.schedule.steps {
             runs.push((parameter.name, setup));
         }
     }
+    Ok(runs)
+}
+
+/// Runs the study, and returns its text. None means a stop at the deadline.
+pub fn converge(document: &Document, job: &Job, tolerance: f64) -> Result<Option<String>> {
+    let runs = job.comm.agree(runs(document))?;
+    runs.iter().try_for_each(|(_, setup)| Plan::for_job(setup, &job.comm, true).map(drop))?;
     let _lock = job.lock(false)?;
-    let quietly = |event: Event| {
-        if matches!(event, Event::Progress { .. }) {
-            (job.tell)(event)
-        }
-    };
+    job.comm.on_root(|| {
+        if job.existing == Existing::Overwrite { job.folder.clear() } else { job.folder.check_unused() }
+    })?;
+    let quietly = |event: Event| job.tell_if_urgent(event);
     for (name, setup) in &runs {
         job.note(&format!("converge: {name}"));
-        let shared_ground_state = Some(job.folder.file("base").join(Folder::GROUND_STATE));
-        let tell: &dyn Fn(run::Event) = if *name == "base" { job.tell } else { &quietly };
-        if !run_single(
-            setup,
-            &Job { folder: Folder(job.folder.file(name)), shared_ground_state, tell, ..job.clone() },
-        )?
-        .complete
-        {
+        let own = Job {
+            folder: Folder(job.folder.file(name)),
+            shared_ground_state: Some(job.folder.file("base").join(Folder::GROUND_STATE)),
+            tell: if *name == "base" { job.tell } else { &quietly },
+            ..job.clone()
+        };
+        if !run_single(setup, &own)?.complete {
             return Ok(None);
         }
     }
-    job.comm.on_root(|| {
-        evaluate(document, &base, &job.folder, &Vec::from_iter(runs.iter().map(|(name, _)| *name)), tolerance)
-            .map(Some)
-    })
+    let names: Vec<_> = runs.iter().map(|(name, _)| *name).collect();
+    job.comm.on_root(|| evaluate(document, &runs[0].1, &job.folder, &names, tolerance).map(Some))
 }
 
 fn evaluate(
@@ -167,9 +166,8 @@ fn evaluate(
             .list(&format!("{}/total", results::group(base.spectrum.methods[0])))
     };
     let (energies, spectrum) = (&base.spectrum.energies, total("base")?);
-    let lowest =
-        base.input.spectrum.as_ref().and_then(|keys| keys.min_energy).map_or(0.05, |energy| energy.0);
-    let first = energies.partition_point(|&energy| energy <= lowest).min(energies.len() / 2);
+
+    let first = energies.partition_point(|&energy| energy <= base.min_energy()).min(energies.len() / 2);
     let relative = |values: &[f64]| {
         values[first..].iter().sum::<f64>() / spectrum[first..].iter().sum::<f64>().max(1e-300)
     };

@@ -24,7 +24,7 @@ const COMMON: [(&str, bool); 6] = [
 pub struct Ensemble {
     pub(super) manifest: Manifest,
     /// One for each point of the scan.
-    points: Vec<Setup>,
+    pub points: Vec<Setup>,
     pub(super) concurrent: usize,
 }
 

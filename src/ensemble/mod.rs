@@ -12,7 +12,7 @@ pub use members::Ensemble;
 use crate::error::{Result, refuse, require};
 use crate::input::Setup;
 use crate::report::publish;
-use crate::run::{self, Event, Existing, Job, Plan};
+use crate::run::{self, Event, Job, Plan};
 use crate::store::{Folder, Summary};
 use manifest::Manifest;
 
@@ -27,25 +27,35 @@ impl Ensemble {
         Job { folder, shared_ground_state: Some(job.folder.file(Folder::GROUND_STATE)), ..job.clone() }
     }
 
-    /// Refuses a folder that holds another set, and otherwise records this one.
+    /// Refuses a folder that holds another set or a single run, and otherwise records this set.
     fn register(&self, job: &Job) -> Result<()> {
+        let folder = &job.folder;
         job.comm.on_root(|| {
-            if job.existing != Existing::Overwrite && job.folder.file(Folder::ENSEMBLE).exists() {
-                let (stored, count) = (Manifest::read(&job.folder)?.members, self.len());
+            let stored = match folder.file(Folder::ENSEMBLE).exists() {
+                true => Manifest::read(folder)?.members,
+                false => folder.check_no_results().map(|()| Vec::new())?,
+            };
+            let (name, count) = (folder.0.display(), self.len());
+            require!(
+                [0, count].contains(&stored.len()),
+                "ensemble",
+                "{name} holds a set of {} members, not {count}; start anew with --force or in another folder",
+                stored.len()
+            );
+            for (index, (old, new)) in stored.iter().zip(&self.manifest.members).enumerate() {
+                run::check_physics(&self.setup(index), &old.physics, folder)?;
                 require!(
-                    stored.len() == count,
-                    "ensemble",
-                    "{} holds a set of {} members, not {count}; start anew with --force or in another folder",
-                    job.folder.0.display(),
-                    stored.len()
+                    old.steps <= new.steps,
+                    "time.duration",
+                    "the set in {name} cannot be shortened; start anew with --force"
                 );
-                stored.iter().enumerate().try_for_each(|(index, member)| {
-                    run::check_physics(&self.setup(index), &member.physics, &job.folder)
-                })?;
-            } else if job.existing == Existing::Resume {
-                job.folder.check_unused()?;
             }
-            self.manifest.write(&job.folder)
+            if stored.is_empty()
+                || stored.iter().zip(&self.manifest.members).any(|(old, new)| old.steps != new.steps)
+            {
+                folder.remove(Folder::SUMMARY)?;
+            }
+            self.manifest.write(folder)
         })
     }
 
@@ -64,42 +74,33 @@ impl Ensemble {
         let (world, teams) = (&job.comm, self.concurrent.min(job.comm.size).min(self.len()));
         let team = world.rank * teams / world.size;
         let comm = world.split(team);
+        let ranks_here = world.host().size;
         world.agree(
-            (0..self.len()).try_for_each(|index| Plan::new(&self.setup(index), comm.size, 1, true).map(drop)),
+            self.points
+                .iter()
+                .try_for_each(|setup| Plan::new(setup, comm.size, 1, true)?.check_memory(ranks_here)),
         )?;
-        world.agree(Plan::for_job(&self.setup(0), &comm, true))?;
         let _lock = job.lock(false)?;
         job.prepare_folder()?;
         self.register(job)?;
-        if job.existing == Existing::Overwrite {
-            world.on_root(|| {
-                (0..self.len()).try_for_each(|index| self.member_job(job, index).folder.clear())
-            })?;
-        }
 
-        let quietly = |event: Event| {
-            if matches!(event, Event::Progress { .. }) {
-                (job.tell)(event)
-            }
-        };
         let own = Job { comm, ..job.clone() };
         world.agree(if team == 0 { run::ground_state(&self.setup(0), &own).map(drop) } else { Ok(()) })?;
-        let mut stopped = false;
-        world.agree((team..self.len()).step_by(teams).try_for_each(|index| {
-            if !stopped {
-                job.note(&format!(
-                    "member {index} of 0 to {}: {}",
-                    self.len() - 1,
-                    self.manifest.members[index].label
-                ));
-                stopped =
-                    !run_single(&self.setup(index), &Job { tell: &quietly, ..self.member_job(&own, index) })?
-                        .complete;
+        let tell = &|event: Event| job.tell_if_urgent(event);
+        let run_member = |index: usize| {
+            job.note(&format!(
+                "member {index} of 0 to {}: {}",
+                self.len() - 1,
+                self.manifest.members[index].label
+            ));
+            run_single(&self.setup(index), &Job { tell, ..self.member_job(&own, index) })
+        };
+        // The teams meet after each round, so that an error or a deadline in one ends them all.
+        for index in (0..self.len()).step_by(teams).map(|first| first + team) {
+            let summary = world.agree((index < self.len()).then(|| run_member(index)).transpose())?;
+            if world.any(summary.is_some_and(|summary| !summary.complete)) {
+                return Ok(None);
             }
-            Ok(())
-        }))?;
-        if world.any(stopped) {
-            return Ok(None);
         }
         world.on_root(|| average(&job.folder).map(Some))
     }

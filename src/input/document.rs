@@ -128,6 +128,11 @@ impl Document {
         })
     }
 
+    /// The value of a pulse's key, if it was written without a unit.
+    pub fn bare_number(&self, pulse: usize, key: &str) -> Option<f64> {
+        self.value["laser"][pulse][key].as_f64()
+    }
+
     /// Adds to an error about a key the line or the option that gave it.
     pub fn locate(&self, error: Error) -> Error {
         let Some(key) = error.key.clone() else { return error };

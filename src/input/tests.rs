@@ -99,6 +99,7 @@ fn each_warning_comes_with_its_cause_alone() {
         (&["time.duration=4 cycles"], "slow electrons"),
         (&["spectrum={method: full-mask, nfft_padding: 8}"], "band is flat"),
         (&["grid.spacing=0.6"], "too coarse"),
+        (&["laser.0.wavelength=800"], "write `800 nm`"),
         (&["theory.xc=pbe"], "functional LDA"),
         (&["system.atoms=[[N, 0, 0, 0], [N, 0, 0, 1.1]]"], "look like angstrom"),
     ] {
@@ -123,6 +124,13 @@ fn the_resolved_input_resolves_to_itself() {
             .unwrap()
             .starts_with("laser.0.phase was absent and is now 90")
     );
+}
+
+#[test]
+fn the_automatic_window_holds_a_streaked_peak() {
+    let setup = with(&["laser.1={photon_energy: 90 eV, intensity: 1e10, cycles: 20}"]).unwrap();
+    let streaked = 0.5 * ((2.0 * (3.307f64 - 0.57)).sqrt() + setup.laser.peak_potential).powi(2);
+    assert!(setup.spectrum.energies.last().unwrap() > &streaked);
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! Light in the dipole approximation. Throughout, a(t) is A(t)/c, so that H = (p + a)²/2 + V.
 
 mod pulse;
+mod table;
 #[cfg(test)]
 mod tests;
 
 use std::f64::consts::TAU;
 
 pub use pulse::{Carrier, Envelope, Pulse, Waveform};
+pub use table::Tabulated;
 
 use crate::math::{Rotation, Vec3, peak};
 

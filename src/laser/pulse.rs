@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, PI, TAU};
 
-use crate::math::interpolation::Table;
+use super::Tabulated;
 use crate::math::{Rotation, Vec3, linspace, peak};
 
 #[derive(Clone, Copy, Debug)]
@@ -48,8 +48,7 @@ pub struct Carrier {
 #[derive(Clone, Debug)]
 pub enum Waveform {
     Carrier(Carrier),
-    /// a(t) along one or more axes of the pulse's frame, held constant beyond the table.
-    Table(Vec<Table>),
+    Table(Tabulated),
 }
 
 impl Waveform {
@@ -57,8 +56,8 @@ impl Waveform {
         let mut scaled = self.clone();
         match &mut scaled {
             Self::Carrier(carrier) => carrier.amplitude *= factor,
-            Self::Table(tables) => {
-                tables.iter_mut().flat_map(|table| &mut table.values).for_each(|a| *a *= factor)
+            Self::Table(table) => {
+                table.components.iter_mut().flat_map(|table| &mut table.values).for_each(|a| *a *= factor)
             }
         }
         scaled
@@ -87,8 +86,8 @@ impl Pulse {
                         * Vec3::new(cos, ellipticity * sin, 0.0)
                 }
                 Waveform::Carrier(_) => Vec3::ZERO,
-                Waveform::Table(tables) => {
-                    tables.iter().zip(Vec3::AXES).map(|(table, axis)| table.at(t) * axis).sum()
+                Waveform::Table(table) => {
+                    table.components.iter().zip(Vec3::AXES).map(|(table, axis)| table.at(t) * axis).sum()
                 }
             }
     }
@@ -96,7 +95,7 @@ impl Pulse {
     pub fn duration(&self) -> f64 {
         match &self.waveform {
             Waveform::Carrier(carrier) => carrier.duration,
-            Waveform::Table(tables) => tables[0].end(),
+            Waveform::Table(table) => table.components[0].end(),
         }
     }
 
@@ -112,39 +111,22 @@ impl Pulse {
                 self.end(),
                 64 * (2.0 + carrier.duration * self.highest_frequency() / TAU) as usize,
             ),
-            Waveform::Table(tables) => tables[0].points.iter().map(|t| t + self.delay).collect(),
+            Waveform::Table(table) => table.components[0].points.iter().map(|t| t + self.delay).collect(),
         }
-    }
-
-    /// ∫|dⁿa/dtⁿ|² dt of a table, about its final value.
-    fn power(tables: &[Table], derivatives: usize) -> f64 {
-        let power = |table: &Table| {
-            let (mut times, last) = (table.points.clone(), table.at(f64::INFINITY));
-            let mut values: Vec<_> = table.values.iter().map(|value| value - last).collect();
-            for _ in 0..derivatives {
-                (times, values) = (times.windows(2).zip(values.windows(2)))
-                    .map(|(t, v)| (0.5 * (t[0] + t[1]), (v[1] - v[0]) / (t[1] - t[0])))
-                    .unzip();
-            }
-            times.windows(2).zip(&values).map(|(t, value)| (t[1] - t[0]) * value * value).sum::<f64>()
-        };
-        tables.iter().map(power).sum::<f64>().max(1e-300)
     }
 
     /// The carrier's angular frequency, or a table's root mean square one.
     pub fn frequency(&self) -> f64 {
         match &self.waveform {
             Waveform::Carrier(carrier) => carrier.omega,
-            Waveform::Table(tables) => (Self::power(tables, 1) / Self::power(tables, 0)).sqrt(),
+            Waveform::Table(table) => table.frequency,
         }
     }
 
     pub fn highest_frequency(&self) -> f64 {
         match &self.waveform {
             Waveform::Carrier(carrier) => carrier.omega + 0.25 * carrier.chirp.abs() * carrier.duration,
-            Waveform::Table(tables) => {
-                (Self::power(tables, 2) / Self::power(tables, 1)).sqrt().max(self.frequency())
-            }
+            Waveform::Table(table) => table.highest_frequency,
         }
     }
 
@@ -159,7 +141,7 @@ impl Pulse {
     pub fn is_linear(&self) -> bool {
         match &self.waveform {
             Waveform::Carrier(carrier) => carrier.ellipticity == 0.0,
-            Waveform::Table(tables) => tables.len() == 1,
+            Waveform::Table(table) => table.components.len() == 1,
         }
     }
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::math::interpolation::Table;
 use crate::math::linspace;
 
 fn laser(envelope: Envelope, ellipticity: f64, chirp: f64) -> Laser {
@@ -50,4 +51,39 @@ fn chirp_is_the_slope_of_the_frequency() {
         let [before, after] = [-0.01, 0.01].map(|delta| laser.potential(10.0 + 20.0 * TAU + offset + delta));
         assert!((before.angle_between(after) / 0.02 - (1.0 + 1e-3 * offset)).abs() < 1e-6);
     }
+}
+
+#[test]
+fn a_tables_highest_line_is_found_above_side_lobes_and_rounding() {
+    let envelope =
+        |t: f64, from: f64, length: f64| (0.5 * TAU * ((t - from) / length).clamp(0.0, 1.0)).sin().powi(2);
+    let infrared = |t: f64| 0.3 * envelope(t, 0.0, 440.0) * (0.057 * t).cos();
+    let highest = |a: &dyn Fn(f64) -> f64| {
+        Tabulated::new(vec![Table::of(linspace(0.0, 440.0, 3000), |t| (1e6 * a(t)).round() / 1e6)])
+            .highest_frequency
+    };
+    assert!((highest(&infrared) / 0.057 - 1.0).abs() < 0.1);
+    assert!(
+        (highest(&|t| infrared(t) + 5e-4 * envelope(t, 200.0, 30.0) * (3.0 * t).cos()) / 3.0 - 1.0).abs()
+            < 0.1
+    );
+}
+
+#[test]
+fn a_table_of_components_is_put_in_its_principal_axes() {
+    let tabulate = |a: &dyn Fn(f64) -> Vec3| {
+        Tabulated::in_principal_axes(
+            &[0, 1, 2].map(|axis| Table::of(linspace(0.0, TAU, 400), |t| a(t)[axis])),
+        )
+    };
+    let (line, frame) = tabulate(&|t| Vec3::new(1.0, 1.0, 0.0) * t.sin());
+    assert!(
+        line.components.len() == 1 && frame.x_axis.abs_diff_eq(Vec3::new(1.0, 1.0, 0.0).normalize(), 1e-12)
+    );
+    let (ellipse, frame) = tabulate(&|t| Vec3::new(0.5 * t.cos(), t.sin(), 0.0));
+    assert!(
+        ellipse.components.len() == 2
+            && frame.x_axis.abs_diff_eq(Vec3::Y, 1e-9)
+            && frame.z_axis.abs_diff_eq(Vec3::Z, 1e-9)
+    );
 }

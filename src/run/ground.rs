@@ -15,17 +15,18 @@ fn open(job: &Job, path: &Path) -> Option<Result<File>> {
     job.comm.on_root(|| Ok(path.exists())).unwrap_or(false).then(|| File::open(&job.comm, path))
 }
 
-/// Refuses to replace the ground state of other physics unasked.
-pub(super) fn check_replaceable(setup: &Setup, job: &Job) -> Result<()> {
+/// Makes way for a ground state. The one that is there already needs none.
+pub(super) fn make_way(setup: &Setup, job: &Job) -> Result<()> {
     let path = job.folder.file(Folder::GROUND_STATE);
     match open(job, &path) {
-        Some(Ok(file)) if !file.fits(setup) && job.existing != Existing::Overwrite => {
+        Some(Ok(file)) if file.fits(setup) => Ok(()),
+        Some(Ok(_)) if job.existing != Existing::Overwrite => {
             refuse!(
                 "{} holds another system or grid; overwrite it with --force, or choose another folder with -o",
                 path.display()
             )
         }
-        _ => Ok(()),
+        _ => job.prepare_folder(),
     }
 }
 
@@ -82,16 +83,38 @@ fn comment(setup: &Setup, job: &Job, occupied: &[Level], warnings: &mut Vec<Stri
         keldysh.unwrap_or_default()
     ));
 
-    let clearance = setup.spectrum.inner_radius - setup.theory.system.radius();
+    let (spectrum, size) = (&setup.spectrum, setup.theory.system.radius());
     if binding <= 0.0 {
-        job.warn("the highest level is not bound, so it depends on grid.radius and will leak away; `xc: lb94` or `lda-adsic` binds anions better".into(), warnings);
-    } else if clearance * (2.0 * binding).sqrt() < 6.0 {
-        let key = if setup.spectrum.methods.is_empty() { "grid.radius" } else { "spectrum.inner_radius" };
-        let wanted = setup.theory.system.radius() + 10.0 / (2.0 * binding).sqrt();
-        job.warn(
-            format!("the highest orbital reaches beyond {key}; raise that to about {wanted:.0}"),
-            warnings,
-        );
+        let text = "the highest level is not bound, so it depends on grid.radius and will leak away; `xc: lb94` or `lda-adsic` binds anions better";
+        job.warn(text.into(), warnings);
+    } else {
+        // Beyond its turning point an orbital decays as exp(-r √(2 I_p)), and an absorber feels less of it than a wall.
+        let reach = |decays: f64| {
+            size + setup.theory.asymptotic_charge().max(0.0) / binding + decays / (2.0 * binding).sqrt()
+        };
+        let (key, decays) =
+            if spectrum.methods.is_empty() { ("grid.radius", 5.0) } else { ("spectrum.inner_radius", 8.0) };
+        if spectrum.inner_radius < reach(decays) {
+            job.warn(
+                format!(
+                    "the highest orbital reaches beyond {key}; raise that to about {:.0}",
+                    reach(decays + 4.0)
+                ),
+                warnings,
+            );
+        }
+    }
+    let omega = setup.laser.highest_frequency();
+    if let (Some(&top), true) = (spectrum.energies.last(), omega > 0.25 && binding > 0.0) {
+        let first_peak = (binding / omega).ceil() * omega - binding;
+        if first_peak > top || first_peak < setup.min_energy() {
+            let remedy = if first_peak > top {
+                "raise spectrum.max_energy above"
+            } else {
+                "lower spectrum.min_energy below"
+            };
+            job.warn(format!("the highest level's first peak lies at {first_peak:.3} Ha, outside the wanted energies; {remedy} that"), warnings);
+        }
     }
     let (capacity, spins) = (setup.theory.capacity(), setup.theory.electrons.len());
     let shared = |spin: usize| {

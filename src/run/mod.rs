@@ -54,6 +54,13 @@ impl Job<'_> {
         (self.tell)(Event::Note(text));
     }
 
+    /// Passes on only what is worth telling of each run in a set.
+    pub fn tell_if_urgent(&self, event: Event) {
+        if matches!(event, Event::Progress { .. } | Event::Warning(_)) {
+            (self.tell)(event);
+        }
+    }
+
     fn warn(&self, text: String, warnings: &mut Vec<String>) {
         (self.tell)(Event::Warning(&text));
         warnings.push(text);
@@ -114,12 +121,13 @@ pub fn ground_state(setup: &Setup, job: &Job) -> Result<Summary> {
 pub fn ground_state_alone(setup: &Setup, job: &Job) -> Result<Summary> {
     Plan::for_job(setup, &job.comm, false)?;
     let _lock = job.lock(false)?;
-    job.prepare_folder()?;
-    ground::check_replaceable(setup, job)?;
+    ground::make_way(setup, job)?;
     let summary = ground_state(setup, job)?;
-    job.comm.on_root(|| {
-        if job.folder.file(Folder::RESULTS).exists() { Ok(()) } else { summary.write(&job.folder) }
-    })?;
+    job.comm.on_root(
+        || {
+            if job.folder.check_unused().is_err() { Ok(()) } else { summary.write(&job.folder) }
+        },
+    )?;
     Ok(summary)
 }
 
@@ -154,9 +162,9 @@ pub fn run(setup: &Setup, job: &Job, publish: &dyn Fn(&Folder) -> Result<()>) ->
         Some(checkpoint) => simulation.restore(&checkpoint, job, &mut summary)?,
         None => simulation.start(),
     }
-    simulation.propagate(job, &mut summary)?;
-    // The summary goes last: a folder that has one is whole.
+    // The summary is written last, so a folder that has one is whole.
     job.comm.on_root(|| job.folder.remove(Folder::SUMMARY))?;
+    simulation.propagate(job, &mut summary)?;
     simulation.write_results(job, &mut summary)?;
     job.comm.on_root(|| publish(&job.folder))?;
     job.measure(&mut summary, started);

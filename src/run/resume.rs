@@ -28,7 +28,9 @@ fn check_not_shorter(setup: &Setup, reached: usize) -> Result<()> {
 pub(super) fn finished(setup: &Setup, job: &Job) -> Result<Option<Summary>> {
     job.comm.on_root(|| {
         // Results that cannot be read are made again from the checkpoint.
-        let Some(Results { description, .. }) = Results::open(&job.folder).ok() else { return Ok(None) };
+        let Some(Results { description, .. }) = Results::open_verified(&job.folder).ok() else {
+            return Ok(None);
+        };
         check_physics(setup, &description.physics, &job.folder)?;
         if description.summary.complete {
             check_not_shorter(setup, description.steps)?;
@@ -74,6 +76,14 @@ pub(super) fn checkpoint(setup: &Setup, job: &Job, warnings: &mut Vec<String>) -
             .on_root(|| fs::rename(&path, path.with_extension("h5.damaged")).on_file("set aside", &path))?;
         job.warn(format!("{error}; falling back to the previous checkpoint"), warnings);
     }
+    let is_finished =
+        || Ok(Results::open_verified(&job.folder).is_ok_and(|results| results.description.summary.complete));
+    require!(
+        found.is_some() || !job.comm.on_root(is_finished)?,
+        "time.duration",
+        "the finished run in {} has no checkpoint to be lengthened from; start anew with --force or in another folder",
+        job.folder.0.display()
+    );
     if any_sound && found.is_none() {
         job.note("no checkpoint lies before the fade-out of this duration; starting from the beginning");
     }

@@ -115,7 +115,8 @@ impl<'a> Simulation<'a> {
         (self.step, summary.seconds.propagation, summary.seconds.total) =
             (checkpoint.header.step, checkpoint.header.seconds, checkpoint.header.seconds);
         job.note(&format!("resuming at t = {:.2}", self.time()));
-        Ok(())
+        // The run may have been killed before it could keep this state for a longer one.
+        if self.step == self.setup.schedule.fade_start { self.save(job, summary) } else { Ok(()) }
     }
 
     fn save(&mut self, job: &Job, summary: &Summary) -> Result<()> {
@@ -243,6 +244,10 @@ impl<'a> Simulation<'a> {
             spectra.first().map_or(0.0, |(_, spectrum)| spectrum.sum() * setup.spectrum.energies[0]);
         if !summary.electron_yield.is_finite() {
             return Err(Error::failure("the spectrum is not finite"));
+        }
+        if summary.complete && summary.absorbed > 1e-9 && summary.electron_yield < 0.25 * summary.absorbed {
+            let part = 100.0 * summary.electron_yield / summary.absorbed;
+            job.warn(format!("the spectrum holds only {part:.0} % of the absorbed electrons; raise spectrum.max_energy, or spectrum.inner_radius if bound states reach the buffer"), &mut summary.warnings);
         }
         if !summary.complete {
             job.warn(format!("the run stopped at t = {:.2} of {:.2}, and this is its spectrum so far; continue with --resume", self.time(), setup.duration()), &mut summary.warnings);

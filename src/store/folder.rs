@@ -52,23 +52,41 @@ impl Folder {
     }
 
     fn outputs() -> impl Iterator<Item = &'static str> {
-        [Self::RESULTS, Self::ENSEMBLE, Self::SPECTRUM, Self::DIPOLE].into_iter().chain(Self::CHECKPOINTS)
+        [Self::RESULTS, Self::SPECTRUM, Self::DIPOLE].into_iter().chain(Self::CHECKPOINTS)
     }
 
-    /// Refuses a folder that holds a run already.
-    pub fn check_unused(&self) -> Result<()> {
-        match Self::outputs().find(|name| self.file(name).exists()) {
+    fn check_absent(&self, names: impl IntoIterator<Item = &'static str>) -> Result<()> {
+        match names.into_iter().find(|name| self.file(name).exists()) {
             Some(name) => refuse!(
-                "{} exists; continue with --resume, overwrite with --force, or choose another folder with -o",
+                "{} exists; continue its run with --resume, overwrite with --force, or choose another folder with -o",
                 self.file(name).display()
             ),
             None => Ok(()),
         }
     }
 
-    /// Removes what a run has left, except its ground state.
+    /// Refuses a folder that holds a run or a set of runs already.
+    pub fn check_unused(&self) -> Result<()> {
+        self.check_absent(Self::outputs().chain([Self::ENSEMBLE]))
+    }
+
+    pub fn check_no_results(&self) -> Result<()> {
+        self.check_absent(Self::outputs())
+    }
+
+    /// Removes what a run or a set of runs has left, except the ground state.
     pub fn clear(&self) -> Result<()> {
-        Self::outputs().chain([Self::SUMMARY, Self::REPORT]).try_for_each(|name| self.remove(name))
+        if self.file(Self::ENSEMBLE).exists() {
+            let mut parts = ["members", "points", "scan-figures"]
+                .map(|name| self.file(name))
+                .into_iter()
+                .filter(|path| path.is_dir());
+            parts.try_for_each(|path| fs::remove_dir_all(&path).on_file("remove", &path))?;
+            ["scan.csv", "scan.html"].into_iter().try_for_each(|name| self.remove(name))?;
+        }
+        Self::outputs()
+            .chain([Self::SUMMARY, Self::REPORT, Self::ENSEMBLE])
+            .try_for_each(|name| self.remove(name))
     }
 
     pub fn remove(&self, name: &str) -> Result<()> {
@@ -94,7 +112,8 @@ pub fn write_text(path: &Path, text: &str) -> Result<()> {
         return fs::write(path, text).on_file("write", path);
     }
     let draft = partial(&path.with_added_extension(std::process::id().to_string()));
-    let written = File::create(&draft).and_then(|mut file| file.write_all(text.as_bytes()));
+    let written = File::create(&draft)
+        .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_data()));
     let result = written.and_then(|()| fs::rename(&draft, path));
     if result.is_err() {
         let _ = fs::remove_file(&draft);

@@ -191,6 +191,12 @@ impl Results {
         Ok(Self { folder: folder.clone(), description: stored.header()?, stored })
     }
 
+    /// For results that further ones are made from: any change since they were written is an error.
+    pub fn open_verified(folder: &Folder) -> Result<Self> {
+        super::seal::verify(&crate::parallel::Comm::solo(), &folder.file(Folder::RESULTS))?;
+        Self::open(folder)
+    }
+
     /// A stored list of vectors.
     pub fn vectors(&self, name: &str) -> Result<Vec<Vec3>> {
         let rows = self.stored.array::<Ix2>(name)?;

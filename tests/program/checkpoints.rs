@@ -165,6 +165,11 @@ fn results_are_kept_from_changed_physics_and_from_overwriting() {
     lab.refuses(2, "run in.yaml -o out --resume --set laser.0.intensity=2e14", &["laser.0.intensity was"]);
     lab.refuses(1, "run in.yaml -o out --resume --set time.duration=20", &["time.duration", "shortened"]);
     lab.refuses(1, "run in.yaml -o out --force --set grid.spacing=-1", &["grid.spacing"]);
+    lab.refuses(1, "run in.yaml -o out --set ensemble.focal_volume.points=2 --member 0", &["results.h5"]);
+    lab.refuses(1, "converge in.yaml -o out --resume", &["results.h5"]);
+    lab.volkov("ground-state in.yaml -o out --force");
+    lab.expect(0, "rm out/checkpoint*");
+    lab.refuses(1, "run in.yaml -o out --resume", &["no checkpoint to be lengthened from"]);
     assert_eq!(lab.table("out/spectrum.csv")["total"], first["total"]);
 }
 

@@ -67,6 +67,10 @@ fn a_scan_shares_its_ground_state_and_skips_finished_members() {
     let single = lab.run(1, "single", &["time.duration=80"]);
     below("member", peak_error(&lab.table("out/members/001/spectrum.csv")["total"], &single["total"]), 1e-8);
     lab.refuses(1, &format!("run in.yaml -o out {scan} --resume --set laser.0.phase=9"), &["laser.0.phase"]);
+    lab.refuses(1, &format!("run in.yaml -o out {scan} --resume --set time.duration=70"), &["shortened"]);
+    lab.volkov("average out");
+    lab.expect(0, "printf x | dd of=out/members/002/results.h5 bs=1 seek=200000 conv=notrunc");
+    lab.refuses(1, "average out", &["damaged or unfinished: 2 "]);
 }
 
 /// One photon makes the yield proportional to I, whose mean over the area above I₀/4 is known.

@@ -81,3 +81,22 @@ fn a_log_gets_plain_lines_and_a_terminal_gets_a_bar() {
     assert!(screen.contains('█') && screen.contains(" left"), "{screen}");
     assert_eq!(lab.volkov("run in.yaml -o quiet --quiet"), "");
 }
+
+#[test]
+fn a_run_warns_when_its_levels_do_not_suit_its_settings() {
+    let lab =
+        Lab::new("{system: {dimensions: 1, model: {}}, laser: {omega: 0.9, intensity: 1e11, cycles: 12}}");
+    for (setting, warning) in [
+        ("title=sound", ""),
+        ("spectrum.max_energy=0.2", "raise spectrum.max_energy above"),
+        ("spectrum.max_energy=0.2", "% of the absorbed electrons"),
+        ("laser.0.omega=0.52", "lower spectrum.min_energy"),
+        ("system.model.level=4", "reaches beyond spectrum.inner_radius"),
+    ] {
+        let (_, warnings) = lab.expect(0, &format!("volkov run in.yaml --force --set {setting}"));
+        assert!(
+            warnings.contains(warning) && warnings.is_empty() == warning.is_empty(),
+            "{setting}: {warnings}"
+        );
+    }
+}

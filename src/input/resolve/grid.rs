@@ -113,8 +113,12 @@ impl Resolver<'_> {
         let is_passive = window.methods == [Kind::Passive];
         let quiver = if window.methods.contains(&Kind::FullMask) { 1.0 } else { 2.0 } * laser.excursion;
         // Light that needs several photons passes through Rydberg states, which reach far out.
-        let wanted_inner =
-            size + if laser.highest_frequency() < 0.3 { 22.0f64.max(quiver + 15.0) } else { 15.0 + quiver };
+        let wanted_inner = size
+            + if laser.pulses.iter().any(|pulse| pulse.frequency() < 0.3) {
+                22.0f64.max(quiver + 15.0)
+            } else {
+                15.0 + quiver
+            };
         let buffer = (6.3 / window.slowest).clamp(12.0, 40.0);
         let given = slot.given().map(|radius| radius.0);
         let inner = self

@@ -4,9 +4,10 @@ use std::f64::consts::TAU;
 
 use super::{Resolver, none_of, one_of, within};
 use crate::error::{Error, Result, refuse, require};
+use crate::input::Document;
 use crate::input::keys::{self, EnvelopeKind, PulseTable, Tabulated};
 use crate::input::values::{Number, Text};
-use crate::laser::{Carrier, Envelope, Laser, Pulse, Waveform};
+use crate::laser::{self, Carrier, Envelope, Laser, Pulse, Waveform};
 use crate::math::interpolation::Table;
 use crate::math::{Rotation, Vec3};
 use crate::text;
@@ -61,7 +62,7 @@ impl Resolver<'_> {
         table: &PulseTable,
         dimensions: usize,
         frame: &mut Rotation,
-    ) -> Result<Vec<Table>> {
+    ) -> Result<laser::Tabulated> {
         let carrier_keys = [
             ("intensity", keys.intensity.is_some()),
             ("amplitude", keys.amplitude.is_some()),
@@ -92,7 +93,7 @@ impl Resolver<'_> {
             unit(&units::TIME, &table.time_unit, "time_unit")?,
             unit(&units::FIELD, &table.field_unit, "field_unit")?,
         );
-        let mut tables = self.read(&key("file"), &table.file, |text| {
+        let tables = self.read(&key("file"), &table.file, |text| {
             let columns = text::columns(text)?;
             if columns.len() != 2 && columns.len() != 1 + dimensions {
                 refuse!("expected the time and 1 or {dimensions} values in each row, not {} columns", columns.len());
@@ -111,25 +112,26 @@ impl Resolver<'_> {
             }
             Ok(tables)
         })?;
-        if tables.len() > 1 {
-            none_of(
-                block,
-                &[("polarization", keys.polarization.is_some()), ("direction", keys.direction.is_some())],
-                "the table gives each component",
-            )?;
-            // The strongest component becomes the polarisation, about which angles are measured.
-            tables.resize(3, Table::of(tables[0].points.clone(), |_| 0.0));
-            let power = |axis: usize| tables[axis].values.iter().map(|a| a * a).sum::<f64>();
-            let major = (0..3).rev().max_by(|&a, &b| power(a).total_cmp(&power(b))).unwrap_or(0);
-            tables.rotate_left(major);
-            *frame = Rotation::from_cols(
-                Vec3::AXES[major],
-                Vec3::AXES[(major + 1) % 3],
-                Vec3::AXES[(major + 2) % 3],
-            );
+        if tables.len() == 1 {
+            return Ok(laser::Tabulated::new(tables));
         }
-        Ok(tables)
+        let vector_keys =
+            [("polarization", keys.polarization.is_some()), ("direction", keys.direction.is_some())];
+        none_of(block, &vector_keys, "the table gives each component")?;
+        let (tabulated, axes) = laser::Tabulated::in_principal_axes(&tables);
+        *frame = axes;
+        Ok(tabulated)
     }
+}
+
+/// A bare number is in atomic units, which for light is more often a slip than a choice.
+pub(super) fn doubtful_units(document: &Document, pulses: usize) -> impl Iterator<Item = String> {
+    let usual =
+        [("wavelength", 10.0..4000.0, "bohr", "nm"), ("photon_energy", 5.0..f64::INFINITY, "Ha", "eV")];
+    (0..pulses).flat_map(move |index| usual.clone().map(|key| (index, key))).filter_map(|(index, (name, range, unit, likely))| {
+        let value = document.bare_number(index, name).filter(|value| range.contains(value))?;
+        Some(format!("laser.{index}.{name} has no unit, so it is {value} {unit}; write `{value} {likely}` if that is meant, or `{value} {unit}`"))
+    })
 }
 
 fn carrier(block: &str, keys: &keys::Pulse) -> Result<Carrier> {

@@ -146,7 +146,10 @@ fn none_of(block: &str, keys: &[(&str, bool)], reason: &str) -> Result<()> {
 
 impl Setup {
     pub fn new(document: &Document) -> Result<Self> {
-        Self::resolve(document.input()?, &document.folder).map_err(|error| document.locate(error))
+        let mut setup =
+            Self::resolve(document.input()?, &document.folder).map_err(|error| document.locate(error))?;
+        setup.warnings.extend(laser::doubtful_units(document, setup.laser.pulses.len()));
+        Ok(setup)
     }
 
     fn resolve(mut input: Input, folder: &Path) -> Result<Self> {
@@ -160,7 +163,7 @@ impl Setup {
         );
         let theory = resolver.theory(&mut input, dimensions)?;
         let laser = resolver.laser(&input.laser, dimensions)?;
-        let window = resolver.window(&mut input, &laser)?;
+        let window = resolver.window(&mut input, &theory, &laser)?;
         let (shape, inner_radius) = resolver.grid(&mut input, dimensions, &theory, &laser, &window)?;
         let (stepping, stride) = resolver.stepping(&mut input, &theory, &shape, &laser, &window)?;
         let spectrum = resolver.spectrum(
@@ -219,6 +222,15 @@ impl Setup {
         let mut value = serde_yaml::to_value(&self.input).expect("the input is plain data");
         prune(&mut value);
         serde_yaml::to_string(&value).expect("the input is plain data")
+    }
+
+    /// The energy of the slowest electrons that the run waits for.
+    pub fn min_energy(&self) -> f64 {
+        self.input
+            .spectrum
+            .as_ref()
+            .and_then(|keys| keys.min_energy)
+            .map_or(spectrum::MIN_ENERGY, |energy| energy.0)
     }
 
     pub fn duration(&self) -> f64 {

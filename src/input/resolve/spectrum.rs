@@ -13,6 +13,7 @@ use crate::laser::Laser;
 use crate::math::{peak, rounded};
 use crate::photoelectron::{Kind, Sampling, Settings, VirtualBox};
 
+pub(super) const MIN_ENERGY: f64 = 0.05;
 const MOST_ENERGIES: f64 = 100_000.0;
 /// Few systems are bound more weakly, so no peak lies above the photon energy less this.
 const LEAST_BINDING: f64 = 0.2;
@@ -49,7 +50,7 @@ impl Window {
 }
 
 impl Resolver<'_> {
-    pub(super) fn window(&mut self, input: &mut Input, laser: &Laser) -> Result<Window> {
+    pub(super) fn window(&mut self, input: &mut Input, theory: &Theory, laser: &Laser) -> Result<Window> {
         let default =
             if input.spectrum.is_none() && laser.pulses.is_empty() { Kind::None } else { Kind::Mask };
         let keys = input.spectrum.get_or_insert_default();
@@ -57,28 +58,20 @@ impl Resolver<'_> {
             keys.method.push(default);
         }
         check_methods(&keys.method)?;
-        let least =
-            within("spectrum.min_energy", keys.min_energy.map_or(0.05, |energy| energy.0), 1e-4, 1e3, "Ha")?;
+        let least = within(
+            "spectrum.min_energy",
+            keys.min_energy.map_or(MIN_ENERGY, |energy| energy.0),
+            1e-4,
+            1e3,
+            "Ha",
+        )?;
         let slowest = (2.0 * least).sqrt();
         if keys.method == [Kind::None] {
             return Ok(Window { methods: Vec::new(), energies: Vec::new(), top_momentum: 0.0, slowest });
         }
 
-        let shortest = laser.pulses.iter().map(|pulse| pulse.duration()).fold(f64::INFINITY, f64::min);
-        let highest = self.settle("spectrum.max_energy", &mut keys.max_energy, || {
-            let (omega, ponderomotive) = (laser.highest_frequency(), 0.25 * laser.peak_potential.powi(2));
-            let one_photon = omega - LEAST_BINDING + 1.5 * TAU / shortest;
-            match 10.0 * ponderomotive + 4.0 * omega.min(0.2) * f64::from(omega < 0.5) {
-                plateau if plateau > one_photon => (
-                    Energy(rounded(plateau.max(0.3), 2)),
-                    "rescattering reaches 10 U_p, and a few photons more".into(),
-                ),
-                _ => (
-                    Energy(rounded(one_photon.max(0.3), 2)),
-                    "the photon energy less a weak binding, plus the bandwidth".into(),
-                ),
-            }
-        });
+        let highest =
+            self.settle("spectrum.max_energy", &mut keys.max_energy, || reachable_energy(theory, laser));
         let highest = within("spectrum.max_energy", highest.0, 1e-3, 1e3, "Ha")?;
         let step = self.settle("spectrum.energy_step", &mut keys.energy_step, || {
             let step = (0.2 * TAU / laser.end()).min(highest / 200.0).max(highest / 4000.0);
@@ -200,6 +193,32 @@ impl Resolver<'_> {
         }
         Ok(virtual_box)
     }
+}
+
+/// The highest energy that the light can plausibly give, before the binding energy is known.
+fn reachable_energy(theory: &Theory, laser: &Laser) -> (Energy, String) {
+    let (omega, drift) = (laser.highest_frequency(), laser.peak_potential);
+    let bandwidth =
+        1.5 * TAU / laser.pulses.iter().map(|pulse| pulse.duration()).fold(f64::INFINITY, f64::min);
+    let binds_firmly = theory.functional.is_some() && theory.asymptotic_charge() >= 1.0;
+    let one_photon =
+        (omega + bandwidth - if binds_firmly { LEAST_BINDING } else { 0.5 * LEAST_BINDING }).max(0.0);
+    // Above about 3e11 W/cm², two photons ionise what one cannot.
+    let two_photons = if omega < 1.0 && omega * drift > 3e-3 { omega + bandwidth } else { 0.0 };
+    let candidates = [
+        (0.3, "the least window"),
+        (
+            0.5 * ((2.0 * one_photon).sqrt() + drift).powi(2),
+            "one photon less a weak binding, with the bandwidth and the drift",
+        ),
+        (two_photons, "two photons, where one is not enough"),
+        (
+            2.5 * drift * drift + if omega < 0.5 { 4.0 * omega.min(0.2) } else { 0.0 },
+            "rescattering reaches 10 U_p, and a few photons more",
+        ),
+    ];
+    let (energy, reason) = candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    (Energy(rounded(energy, 2)), reason.into())
 }
 
 fn check_methods(methods: &[Kind]) -> Result<()> {

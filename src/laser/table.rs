@@ -1,0 +1,82 @@
+//! A pulse that is given as a table, and what can be told from it.
+
+use std::f64::consts::TAU;
+
+use faer::Mat;
+
+use crate::fourier::Fft;
+use crate::math::dense::symmetric_eigen;
+use crate::math::interpolation::Table;
+use crate::math::{Complex, Rotation, Vec3, linspace, peak};
+
+#[derive(Clone, Debug)]
+pub struct Tabulated {
+    /// a(t) along one or more axes of the pulse's frame, held constant beyond the table.
+    pub components: Vec<Table>,
+    /// The root mean square frequency, and that of the highest line in the spectrum.
+    pub frequency: f64,
+    pub highest_frequency: f64,
+}
+
+impl Tabulated {
+    pub fn new(components: Vec<Table>) -> Self {
+        let end = components[0].end();
+        let times = linspace(0.0, end, components[0].points.len().clamp(64, 1 << 20));
+        let mut fft = Fft::new(Fft::good_length(4.0 * times.len() as f64), 1.0);
+        let (mut power, mut sizes) = (Vec::new(), [1e-300; 2]);
+        for table in &components {
+            let potential: Vec<_> = times.iter().map(|&time| table.at(time) - table.at(end)).collect();
+            let field: Vec<_> = potential.windows(2).map(|a| (a[0] - a[1]) / times[1]).collect();
+            sizes = [
+                sizes[0] + potential.iter().map(|a| a * a).sum::<f64>(),
+                sizes[1] + field.iter().map(|e| e * e).sum::<f64>(),
+            ];
+            let sums = fft.transform(field.into_iter().map(Complex::from));
+            power.resize(sums.len() / 2, 0.0);
+            power.iter_mut().zip(sums).for_each(|(power, sum)| *power += sum.norm_sqr());
+        }
+        let (frequency, step) =
+            ((sizes[1] / sizes[0]).sqrt().max(1e-4), TAU / (2.0 * power.len() as f64 * times[1]));
+        Self { highest_frequency: frequency.max(step * highest_line(&power) as f64), frequency, components }
+    }
+
+    /// From a(t) along x, y and z: the pulse in its principal axes, without those that it lacks.
+    pub fn in_principal_axes(components: &[Table]) -> (Self, Rotation) {
+        let times = &components[0].points;
+        let values = Vec::from_iter((0..times.len()).map(|i| {
+            components.iter().zip(Vec3::AXES).map(|(table, axis)| table.values[i] * axis).sum::<Vec3>()
+        }));
+        let moments = Mat::from_fn(3, 3, |i, j| values.iter().map(|a| a[i] * a[j]).sum::<f64>());
+        let (powers, axes) = symmetric_eigen(&moments).expect("the table is finite");
+        let column = |k: usize| Vec3::new(axes[(0, k)], axes[(1, k)], axes[(2, k)]);
+        let positive = |axis: Vec3| axis * axis[axis.abs().max_position()].signum();
+        let major = if powers[2] > 0.0 { positive(column(2)) } else { Vec3::X };
+        let normal = if components.len() == 2 || powers[2] <= 0.0 { Vec3::Z } else { positive(column(0)) };
+        let frame = Rotation::from_cols(major, normal.cross(major), normal);
+        let used = 1 + powers[..2].iter().filter(|&&power| power > 1e-12 * powers[2]).count();
+        let along =
+            |k: usize| Table::new(times.clone(), values.iter().map(|a| a.dot(frame.col(k))).collect());
+        (Self::new((0..used).map(along).collect()), frame)
+    }
+}
+
+/// The place of the highest line: the strongest, or one above it that stands well clear of the
+/// spectrum between them. Side lobes and the noise of rounded values do not.
+fn highest_line(power: &[f64]) -> usize {
+    let strongest =
+        |from: usize, to: usize| (from..to.min(power.len())).max_by(|&a, &b| power[a].total_cmp(&power[b]));
+    let mut line = strongest(0, power.len()).unwrap_or(0);
+    let (floor, mut valley) = (1e-12 * peak(power.iter().copied()), f64::INFINITY);
+    let edges: Vec<_> =
+        std::iter::successors(Some(line + 1), |&edge| (edge < power.len()).then_some(edge + edge / 4 + 8))
+            .collect();
+    for best in edges.windows(2).filter_map(|band| strongest(band[0], band[1])) {
+        let still_rising = valley == f64::INFINITY && power[best] > power[line];
+        if still_rising || power[best] > (1e3 * valley).max(floor) {
+            (line, valley) = (best, f64::INFINITY);
+        } else {
+            valley = valley.min(power[best]);
+        }
+    }
+    line
+}
