@@ -1,5 +1,6 @@
 //! The sampling-point method: dP/dE dΩ = k r^(d-1) |∫ψ(r, t) exp(iEt) dt|²/2π at fixed points,
-//! with the local momentum k. Electrons that pass during the pulse get a radial Volkov phase.
+//! with the local momentum k. Electrons that pass during the pulse get the Volkov phase and the
+//! speed of radial motion.
 
 use std::collections::HashMap;
 use std::f64::consts::TAU;
@@ -79,7 +80,9 @@ impl Method for SamplingPoint {
         simd::update(&mut self.phases, |i, out| {
             let (point, energy) = (points[own.start + i / energies.len()], energies[i % energies.len()]);
             let k = local_momentum(energy, *charge / point.length());
-            let size = moment.weight * *interval * (k * point.length().powi(dimensions - 1) / TAU).sqrt();
+            let speed = k + point.normalize().dot(moment.potential);
+            let size =
+                moment.weight * *interval * speed * (point.length().powi(dimensions - 1) / (TAU * k)).sqrt();
             *out = Complex::from_polar(
                 size,
                 energy * moment.time + k * point.normalize().dot(moment.drift) + moment.phase,

@@ -162,9 +162,11 @@ pub fn run(setup: &Setup, job: &Job, publish: &dyn Fn(&Folder) -> Result<()>) ->
         Some(checkpoint) => simulation.restore(&checkpoint, job, &mut summary)?,
         None => simulation.start(),
     }
-    // The summary is written last, so a folder that has one is whole.
-    job.comm.on_root(|| job.folder.remove(Folder::SUMMARY))?;
+    // A summary stands only beside the results that it tells of, and is written after them.
+    let drop_summary = || job.folder.remove(Folder::SUMMARY);
+    job.comm.on_root(|| if job.folder.file(Folder::RESULTS).exists() { Ok(()) } else { drop_summary() })?;
     simulation.propagate(job, &mut summary)?;
+    job.comm.on_root(drop_summary)?;
     simulation.write_results(job, &mut summary)?;
     job.comm.on_root(|| publish(&job.folder))?;
     job.measure(&mut summary, started);
