@@ -81,21 +81,21 @@ impl Mesh {
             |place| rows.around(place).into_iter().flatten().filter(|&other| partition.owner(other) != own);
         let mut owned: Vec<_> = everywhere.filter(|&place| partition.owner(place) == own).collect();
         let on_border = |place| domains > 1 && foreign(place).next().is_some();
-        owned.sort_by_cached_key(|&[x, y, z]| (on_border([x, y, z]), y / STACK, x, z, y));
+        let ranked = |[x, y, z]: Place| ([shape.stack(y), x, z], [x, y, z]);
+        owned.sort_by_cached_key(|&place| (on_border(place), ranked(place)));
         let interior = owned.partition_point(|&place| !on_border(place));
 
         // The stencil is symmetric, so both sides of a border list the same blocks in the same order.
-        let reversed = |[x, y, z]: Place| [z, y, x];
-        let mut crossings: BTreeMap<usize, (BTreeSet<Place>, BTreeSet<Place>)> = BTreeMap::new();
+        let mut crossings: BTreeMap<usize, (BTreeSet<_>, BTreeSet<_>)> = BTreeMap::new();
         for &place in &owned[interior..] {
             for other in foreign(place) {
                 let (sent, received) = crossings.entry(partition.owner(other)).or_default();
-                sent.insert(reversed(place));
-                received.insert(reversed(other));
+                sent.insert(ranked(place));
+                received.insert(ranked(other));
             }
         }
         let ghosts: Vec<_> =
-            crossings.values().flat_map(|(_, received)| received).map(|&p| reversed(p)).collect();
+            crossings.values().flat_map(|(_, received)| received).map(|&(_, place)| place).collect();
 
         let zero = owned.len();
         let mut indices = vec![Vec::new(); rows.blocks.len()];
@@ -110,13 +110,14 @@ impl Mesh {
             Block {
                 neighbours: rows.around([x, y, z]).map(|other| other.map_or(zero as u32, index)),
                 place: [x, y, z].map(|i| u16::try_from(i).expect("the input limits the length of an axis")),
-                stacked: y % STACK == 0 && (1..STACK).all(|row| owned.get(i + row) == Some(&[x, y + row, z])),
+                stacked: shape.stack(y) == shape.stack(y + STACK - 1)
+                    && (1..STACK).all(|row| owned.get(i + row) == Some(&[x, y + row, z])),
                 inside: (0..LANES).map(|lane| u8::from(row.contains(&(x * LANES + lane))) << lane).sum(),
             }
         });
         let borders = crossings.iter().map(|(&domain, (sent, received))| Border {
             domain,
-            sent: sent.iter().map(|&place| index(reversed(place))).collect(),
+            sent: sent.iter().map(|&(_, place)| index(place)).collect(),
             received: received.len(),
         });
         let mesh = Self {

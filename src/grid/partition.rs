@@ -1,9 +1,10 @@
 //! Cuts the sphere into domains with equal numbers of blocks.
 //!
-//! Rows along x stay whole, so domains are pencils in three dimensions and strips in two. In one
-//! dimension the single row is cut between blocks.
+//! Rows along x and their stacks along y stay whole, so domains are pencils in three dimensions and
+//! strips in two. In one dimension the single row is cut between blocks.
 
 use super::Shape;
+use super::mesh::STACK;
 
 /// The smallest piece that is given to a domain.
 struct Cell {
@@ -15,8 +16,15 @@ fn cells(shape: &Shape) -> Vec<Cell> {
     if shape.dimensions == 1 {
         return shape.row_blocks(0, 0).map(|x| Cell { place: [x, 0], blocks: 1 }).collect();
     }
-    let rows = shape.rows().map(|(y, z)| Cell { place: [y, z], blocks: shape.row_blocks(y, z).len() });
-    rows.filter(|cell| cell.blocks > 0).collect()
+    let mut cells: Vec<Cell> = Vec::new();
+    for (y, z) in shape.rows() {
+        let (place, blocks) = ([shape.stack(y), z], shape.row_blocks(y, z).len());
+        match cells.last_mut() {
+            Some(cell) if cell.place == place => cell.blocks += blocks,
+            _ => cells.extend((blocks > 0).then_some(Cell { place, blocks })),
+        }
+    }
+    cells
 }
 
 pub(super) struct Partition<'a> {
@@ -45,7 +53,7 @@ impl<'a> Partition<'a> {
             let places = cells.iter().map(|cell| cell.place[a]);
             places.clone().max().unwrap_or(0) - places.min().unwrap_or(0)
         };
-        let longer = usize::from(extent(1) >= extent(0));
+        let longer = usize::from(extent(1) > STACK * extent(0));
         cells.sort_by_key(|cell| (cell.place[longer], cell.place[1 - longer]));
         let lower = domains / 2;
         let mut remaining = cells.iter().map(|cell| cell.blocks).sum::<usize>() * lower / domains;
@@ -60,6 +68,8 @@ impl<'a> Partition<'a> {
 
     /// The domain of the block at (x, y, z), which must touch the sphere.
     pub fn owner(&self, [x, y, z]: [usize; 3]) -> usize {
-        self.owners[if self.shape.dimensions == 1 { x } else { y + self.shape.axes[1].len() * z }] as usize
+        self.owners
+            [if self.shape.dimensions == 1 { x } else { self.shape.stack(y) + self.shape.axes[1].len() * z }]
+            as usize
     }
 }

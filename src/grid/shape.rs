@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::mesh::STACK;
 use super::{Axis, LANES};
 use crate::math::Vec3;
 
@@ -49,6 +50,12 @@ impl Shape {
         row.start / LANES..row.end.div_ceil(LANES)
     }
 
+    /// The stack that a row belongs to. One starts in the middle, where the grid is cut first.
+    pub(super) fn stack(&self, y: usize) -> usize {
+        let middle = self.axes[1].len() / 2;
+        (y + middle.next_multiple_of(STACK) - middle) / STACK
+    }
+
     /// The (y, z) of every row of the box.
     pub fn rows(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let [_, ny, nz] = self.lengths();
@@ -73,12 +80,12 @@ impl Shape {
         self.count(|y, z| self.row_blocks(y, z).len())
     }
 
-    /// The most domains that the grid can be cut into: one for each row, or for each block of the only row.
+    /// The most domains that the grid can be cut into: one for each stack of rows, or each block of the only row.
     pub fn most_domains(&self) -> usize {
         if self.dimensions == 1 {
             self.block_count()
         } else {
-            self.count(|y, z| usize::from(!self.row(y, z).is_empty()))
+            self.count(|y, z| usize::from(!self.row(y, z).is_empty())).div_ceil(STACK)
         }
     }
 

@@ -29,8 +29,7 @@ fn hartree_potential_of_off_centre_charges_is_that_of_free_space() {
             .sample(|r| charges.iter().map(|(q, at)| q * libm::erf(r.distance(*at)) / r.distance(*at)).sum());
         let mut potential = grid.zeros();
         Hartree::new(&grid).solve(&grid, |block| density[block], &mut potential);
-        println!("{}", largest_difference(&potential, &exact));
-        assert!(largest_difference(&potential, &exact) < 1e-3, "{}", largest_difference(&potential, &exact));
+        assert!(largest_difference(&potential, &exact) < 3e-4, "{}", largest_difference(&potential, &exact));
     }
 }
 

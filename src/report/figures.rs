@@ -99,14 +99,18 @@ pub fn together(runs: &[(String, Results)]) -> Result<Vec<Figure>> {
     Ok(figures)
 }
 
-/// Where the first pulse's peaks are expected, at s ω - I_p - U_p. One photon shows every level.
+/// Where peaks are expected, at s ω - I_p - U_p: those of a pulse that ionises with one photon,
+/// for every level that it reaches, or else the first pulse's.
 fn expected_peaks(spectrum: &Spectrum) -> Vec<f64> {
-    let Some(pulse) = spectrum.results.description.pulses.first() else { return Vec::new() };
     let (top, levels) = (
         spectrum.energies[spectrum.energies.len() - 1],
         Vec::from_iter(spectrum.levels().map(|(_, level)| level.energy)),
     );
     let highest = levels[levels.len() - 1];
+    let pulses = &spectrum.results.description.pulses;
+    let Some(pulse) = pulses.iter().find(|pulse| pulse.omega + highest > 0.0).or(pulses.first()) else {
+        return Vec::new();
+    };
     let ladder = |level: f64| {
         (1..2000)
             .map(move |s| f64::from(s) * pulse.omega + level - pulse.ponderomotive)

@@ -100,20 +100,21 @@ impl Job<'_> {
         (Grid::new(&setup.shape, &Team::new(&self.comm, plan.layout)), summary)
     }
 
-    fn measure(&self, summary: &mut Summary, started: Instant) {
+    /// Notes the memory, and adds the time since `lap`, which starts anew.
+    fn measure(&self, summary: &mut Summary, lap: &mut Instant) {
         summary.peak_memory_bytes_by_rank = self.comm.collect(crate::machine::peak_memory() as u64);
         summary.peak_memory_bytes = summary.peak_memory_bytes_by_rank.iter().sum();
-        summary.seconds.total += started.elapsed().as_secs_f64();
+        summary.seconds.total += std::mem::replace(lap, Instant::now()).elapsed().as_secs_f64();
     }
 }
 
 /// Finds the ground state and stores it in the job's folder, which the caller has claimed.
 pub fn ground_state(setup: &Setup, job: &Job) -> Result<Summary> {
-    let started = Instant::now();
+    let mut lap = Instant::now();
     let (grid, mut summary) = job.begin(setup, &Plan::for_job(setup, &job.comm, false)?);
     ground::obtain(&grid, setup, job, &mut summary)?;
     summary.complete = true;
-    job.measure(&mut summary, started);
+    job.measure(&mut summary, &mut lap);
     Ok(summary)
 }
 
@@ -133,7 +134,7 @@ pub fn ground_state_alone(setup: &Setup, job: &Job) -> Result<Summary> {
 
 /// Runs to the end or to the deadline. `publish` makes the tables and the report from `results.h5`.
 pub fn run(setup: &Setup, job: &Job, publish: &dyn Fn(&Folder) -> Result<()>) -> Result<Summary> {
-    let started = Instant::now();
+    let mut lap = Instant::now();
     let plan = Plan::for_job(setup, &job.comm, true)?;
     let _lock = job.lock(false)?;
     job.prepare_folder()?;
@@ -167,9 +168,10 @@ pub fn run(setup: &Setup, job: &Job, publish: &dyn Fn(&Folder) -> Result<()>) ->
     job.comm.on_root(|| if job.folder.file(Folder::RESULTS).exists() { Ok(()) } else { drop_summary() })?;
     simulation.propagate(job, &mut summary)?;
     job.comm.on_root(drop_summary)?;
+    job.measure(&mut summary, &mut lap);
     simulation.write_results(job, &mut summary)?;
     job.comm.on_root(|| publish(&job.folder))?;
-    job.measure(&mut summary, started);
+    job.measure(&mut summary, &mut lap);
     job.comm.on_root(|| summary.write(&job.folder))?;
     Ok(summary)
 }

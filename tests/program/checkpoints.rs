@@ -55,7 +55,7 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_undisturbed_one() {
         let lab = Lab::new(SMALL_N2);
         let settings = [
             format!("spectrum.method=[{}]", methods.join(", ")),
-            format!("time.duration={}", 10 + 3 * kills),
+            format!("time.duration={}", 20 + 4 * kills),
             "spectrum.snapshots=[3, 12]".into(),
         ];
         let settings = settings.each_ref().map(String::as_str);

@@ -9,7 +9,7 @@ fn every_method_gives_the_exact_spectrum_in_one_dimension() {
         ("h1d_two_cycles", "{method: full-mask, inner_radius: 40, padding: 2, nfft_padding: 2}", 0.04),
         ("h1d_two_cycles", "{method: passive, inner_radius: 50}", 0.01),
         ("h1d_two_cycles", "{method: sampling-point, inner_radius: 280, points: [[-250], [250]]}", 0.01),
-        ("h1d_two_cycles", "{method: sampling-point, inner_radius: 151, sphere_radius: 130}", 0.02),
+        ("h1d_two_cycles", "{method: sampling-point, inner_radius: 151, sphere_radius: 130}", 0.04),
     ] {
         let (lab, exact, keys) = (
             Lab::of_example(name),

@@ -6,7 +6,7 @@ use crate::grid::{Grid, Lanes, Real};
 use crate::libxc::Libxc;
 
 /// A function of the density as cubic pieces, found from the leading bits of the number.
-/// It is twenty times faster than libxc, and agrees with it to 1e-8 Ha.
+/// It spares each point libxc's roots and logarithms, and agrees with it to 1e-8 Ha.
 struct Lookup(Vec<[f64; 4]>);
 
 impl Lookup {

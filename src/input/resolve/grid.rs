@@ -12,7 +12,7 @@ use crate::laser::Laser;
 use crate::math::rounded;
 use crate::photoelectron::Kind;
 
-/// Momentum times spacing at which the stencil's kinetic energy is 0.1 % low.
+/// Momentum times spacing at which the stencil's kinetic energy is 0.2 % low.
 const PHASE_PER_POINT: f64 = 1.3;
 /// The tails of bound orbitals allow no more.
 const COARSEST: f64 = 1.2;

@@ -5,7 +5,7 @@ use super::spectrum::Window;
 use super::time::wait_needed;
 use crate::photoelectron::{Kind, VirtualBox};
 
-/// Momentum times spacing at which the stencil's kinetic energy is 1 % low.
+/// Momentum times spacing at which the stencil's kinetic energy is about 1 % low.
 const HIGHEST_PHASE: f64 = 1.7;
 
 pub(super) fn find(setup: &Setup, window: &Window) -> Vec<String> {
