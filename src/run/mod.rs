@@ -6,6 +6,7 @@ mod history;
 mod plan;
 mod resume;
 mod simulation;
+mod sizes;
 
 use std::path::PathBuf;
 use std::time::Instant;

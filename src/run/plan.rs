@@ -1,22 +1,20 @@
 //! How a simulation is laid out on ranks, and what it will cost.
 
+use super::sizes::Sizes;
 use crate::error::{Error, Result, require};
-use crate::fourier::{Directions, Nfft};
-use crate::grid::LANES;
 use crate::grid::simd::Isa;
 use crate::input::Setup;
 use crate::machine::{bytes_text, memory_limit};
 use crate::parallel::{Comm, Layout};
-use crate::photoelectron::Kind;
-use crate::propagation::{Scheme, exponential};
 use crate::store::PulseFacts;
 use crate::units::{ELECTRONVOLT, FEMTOSECOND, LENGTH, reciprocal_light};
 
 /// What a process holds before any field, MPI included.
 const BASELINE_BYTES: f64 = 30e6;
-/// Rates of one recent core, for rough estimates: stencil points, and operations in matrix products.
-const POINTS_PER_SECOND: f64 = 4e8;
-const OPERATIONS_PER_SECOND: f64 = 5e10;
+/// Each orbital group has its own copy of the potentials. An automatic layout may take this many
+/// times the least memory for them, or any amount that leaves a rank this small.
+const MOST_COPIES: f64 = 1.5;
+const SMALL_RANK_BYTES: f64 = 100e6;
 
 pub struct Plan {
     pub layout: Layout,
@@ -32,15 +30,15 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(setup: &Setup, ranks: usize, threads: usize, propagates: bool) -> Result<Self> {
-        let layout = layout(setup, ranks)?;
         let sizes = Sizes::of(setup);
+        let layout = layout(setup, ranks, |layout| sizes.memory(setup, layout, propagates))?;
         let work = sizes.ground_state_seconds(setup)
             + if propagates { sizes.propagation_seconds(setup) } else { 0.0 };
         Ok(Self {
             points: setup.shape.point_count(),
             memory: sizes.memory(setup, layout, propagates) + ranks as f64 * BASELINE_BYTES,
             seconds: work * relative_time(setup, layout) / threads as f64,
-            checkpoint_bytes: 16.0 * sizes.orbitals * (sizes.in_box + sizes.amplitudes + sizes.region_b),
+            checkpoint_bytes: sizes.checkpoint_bytes(),
             layout,
             threads,
         })
@@ -175,15 +173,21 @@ fn relative_time(setup: &Setup, Layout { orbital_groups, domains }: Layout) -> f
     orbitals.div_ceil(orbital_groups) as f64 / orbitals as f64 / domains as f64 * halos
 }
 
-fn layout(setup: &Setup, ranks: usize) -> Result<Layout> {
+/// The fastest layout that does not waste memory, unless the input names one.
+fn layout(setup: &Setup, ranks: usize, memory: impl Fn(Layout) -> f64) -> Result<Layout> {
     let (orbitals, most_domains) = (setup.active_count(), setup.shape.most_domains());
     let fitting = |ranks: usize| {
         let groups = (1..=orbitals.min(ranks))
             .filter(move |groups| ranks.is_multiple_of(*groups) && ranks / groups <= most_domains);
         groups.map(move |orbital_groups| Layout { orbital_groups, domains: ranks / orbital_groups })
     };
-    let Some(best) =
-        fitting(ranks).min_by(|a, b| relative_time(setup, *a).total_cmp(&relative_time(setup, *b)))
+    let affordable = fitting(ranks)
+        .next()
+        .map_or(0.0, |leanest| MOST_COPIES * memory(leanest))
+        .max(ranks as f64 * SMALL_RANK_BYTES);
+    let Some(best) = fitting(ranks)
+        .filter(|&layout| memory(layout) <= affordable)
+        .min_by(|a, b| relative_time(setup, *a).total_cmp(&relative_time(setup, *b)))
     else {
         let nearest = (1..ranks.min(orbitals * most_domains + 1))
             .rev()
@@ -210,99 +214,4 @@ fn layout(setup: &Setup, ranks: usize) -> Result<Layout> {
             ),
         )
     })
-}
-
-/// Numbers of values, from which memory and time follow.
-struct Sizes {
-    in_sphere: f64,
-    in_box: f64,
-    /// Of the Hartree solver's box.
-    modes: f64,
-    orbitals: f64,
-    /// For one orbital: of all spectra, of the small momentum cube, and of the full mask's ψ_B.
-    amplitudes: f64,
-    cube: f64,
-    region_b: f64,
-}
-
-impl Sizes {
-    fn of(setup: &Setup) -> Self {
-        let Setup { shape, spectrum, .. } = setup;
-        let power = |count: usize| (count as f64).powi(shape.dimensions as i32);
-        let directions = Directions::covering(shape.dimensions, spectrum.angular_order).len();
-        Self {
-            in_sphere: (LANES * shape.block_count()) as f64,
-            in_box: shape.lengths().iter().map(|&n| n as f64).product(),
-            modes: if setup.theory.functional.is_some() {
-                shape.lengths().iter().map(|&n| n as f64 + 30.0).product()
-            } else {
-                0.0
-            },
-            orbitals: setup.active_count() as f64,
-            amplitudes: (spectrum.methods.len() * directions * spectrum.energies.len()) as f64,
-            cube: spectrum
-                .energies
-                .last()
-                .map_or(0.0, |energy| power(Nfft::lattice(shape, (2.0 * energy).sqrt()).count)),
-            region_b: if spectrum.methods.contains(&Kind::FullMask) {
-                power(spectrum.virtual_box.lattice().count)
-            } else {
-                0.0
-            },
-        }
-    }
-
-    fn memory(&self, setup: &Setup, layout: Layout, propagates: bool) -> f64 {
-        let (theory, groups) = (&setup.theory, layout.orbital_groups as f64);
-        let (spins, ranks) = (theory.electrons.len() as f64, groups * layout.domains as f64);
-        let (bands, interacting) = (
-            (0..theory.electrons.len()).map(|spin| theory.bands(spin)).sum::<usize>() as f64,
-            f64::from(self.modes > 0.0),
-        );
-        let hartree = if ranks > 1.0 { 4.0 } else { 3.0 } * self.modes;
-        let ground = self.in_sphere
-            * (2.0 * bands + 20.0 * spins * interacting + groups * (10.0 + 5.0 * spins))
-            + hartree;
-        let records = f64::from(self.cube > 0.0) * setup.spectrum.methods.len().max(2) as f64;
-        let transforms = groups * (2.0 * records * (self.in_box + 2.0 * self.cube) + 8.0 * self.region_b)
-            + 2.0 * ranks * self.cube;
-        let pictures = setup.schedule.steps.checked_div(setup.schedule.picture_every).unwrap_or(0) as f64
-            * self.in_box.powf(2.0 / 3.0).max(setup.shape.axes[0].len() as f64 * 3.0);
-        let history = 3.0 * (8.0 * setup.schedule.steps as f64 + pictures);
-        let per_orbital = 2.0 * (self.in_sphere + 2.0 * self.amplitudes + self.region_b);
-        let moving = self.orbitals * per_orbital
-            + self.in_sphere * groups * (9.0 + 8.0 * spins)
-            + hartree
-            + transforms
-            + history;
-        8.0 * if propagates { ground.max(moving) } else { ground }
-    }
-
-    fn hartree_seconds(&self) -> f64 {
-        12.0 * self.modes.powf(4.0 / 3.0) / OPERATIONS_PER_SECOND
-    }
-
-    fn ground_state_seconds(&self, setup: &Setup) -> f64 {
-        let pairs =
-            (0..setup.theory.electrons.len()).map(|spin| setup.theory.bands(spin) / 2).sum::<usize>() as f64;
-        200.0 * setup.shape.kinetic_bound().sqrt() * pairs * self.in_sphere / POINTS_PER_SECOND
-            + 25.0 * self.hartree_seconds()
-    }
-
-    fn propagation_seconds(&self, setup: &Setup) -> f64 {
-        let terms = match setup.stepping.scheme {
-            Scheme::Auto => {
-                exponential::expected_degree(setup.stepping.step, setup.shape.kinetic_bound()) + 2.0
-            }
-            Scheme::Etrs => 14.0,
-        };
-        let step = terms * self.orbitals * self.in_sphere / POINTS_PER_SECOND
-            + f64::from(setup.is_self_consistent()) * self.hartree_seconds();
-        let side = |values: f64| values.powf(1.0 / setup.shape.dimensions as f64);
-        let record = 16.0 * self.in_box * side(self.cube)
-            + 150.0 * self.amplitudes
-            + 50.0 * self.region_b * side(self.in_box).min(150.0);
-        setup.schedule.steps as f64
-            * (step + self.orbitals * record / OPERATIONS_PER_SECOND / setup.schedule.stride as f64)
-    }
 }

@@ -81,3 +81,15 @@ fn tasks_that_all_believe_they_are_rank_zero_are_stopped() {
     let (_, message) = Lab::new(SMALL_2D).expect(2, "SLURM_STEP_NUM_TASKS=4 volkov run in.yaml");
     assert!(message.contains("each believes it is rank 0") && message.contains("--mpi=pmix"));
 }
+
+#[test]
+fn the_automatic_layout_spreads_a_large_grids_memory() {
+    let lab = Lab::of_example("benzene_he1");
+    let megabytes = |ranks: f64| {
+        let plan = lab.volkov(&format!("check in.yaml --set grid.outer_spacing=uniform --ranks {ranks}"));
+        let words: Vec<_> =
+            plan.lines().find(|line| line.starts_with("memory")).unwrap().split_whitespace().collect();
+        ranks * words[2].parse::<f64>().unwrap() * if words[3] == "GB" { 1e3 } else { 1.0 }
+    };
+    below("sixteen ranks against one", megabytes(16.0) / megabytes(1.0), 2.0);
+}
