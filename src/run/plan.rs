@@ -13,7 +13,7 @@ use crate::units::{ELECTRONVOLT, FEMTOSECOND, LENGTH, reciprocal_light};
 const BASELINE_BYTES: f64 = 30e6;
 /// Each orbital group has its own copy of the potentials. An automatic layout may take this many
 /// times the least memory for them, or any amount that leaves a rank this small.
-const MOST_COPIES: f64 = 1.5;
+const MOST_COPIES: f64 = 1.25;
 const SMALL_RANK_BYTES: f64 = 100e6;
 
 pub struct Plan {
