@@ -68,9 +68,11 @@ impl Sizes {
         let pictures = setup.schedule.steps.checked_div(setup.schedule.picture_every).unwrap_or(0) as f64
             * self.in_box.powf(2.0 / 3.0).max(setup.shape.axes[0].len() as f64 * 3.0);
         let history = 3.0 * (8.0 * setup.schedule.steps as f64 + pictures);
+        // Domains add ghosts, and the buffers through which fields travel to slabs.
+        let buffers = if layout.domains > 1 { 12.0 } else { 0.0 };
         let per_orbital = 2.0 * (self.in_sphere + 2.0 * self.amplitudes + self.region_b);
         let moving = self.orbitals * per_orbital
-            + self.in_sphere * groups * (9.0 + 8.0 * spins)
+            + self.in_sphere * groups * (9.0 + 8.0 * spins + buffers)
             + hartree
             + transforms
             + history;

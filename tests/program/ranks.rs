@@ -91,5 +91,5 @@ fn the_automatic_layout_spreads_a_large_grids_memory() {
             plan.lines().find(|line| line.starts_with("memory")).unwrap().split_whitespace().collect();
         ranks * words[2].parse::<f64>().unwrap() * if words[3] == "GB" { 1e3 } else { 1.0 }
     };
-    below("sixteen ranks against one", megabytes(16.0) / megabytes(1.0), 1.3);
+    below("sixteen ranks against one", megabytes(16.0) / megabytes(1.0), 1.5);
 }
